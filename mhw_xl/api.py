@@ -32,6 +32,7 @@ from .core.curves.curve import Curves
 from .core.errors import MhwError
 from .core.model.dynamics import Dynamics, Model
 from .core.surface.marks import Marks
+from .runtime import calculating
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,6 +95,7 @@ def _frame(table: Table) -> "pd.DataFrame":
     return pd.DataFrame(rows, columns=table[0])
 
 
+@calculating()
 def bootstrap(value_date: Any, ois_quotes: Any, ibor_quotes: Any, ibor3m_quotes: Any = None, **options: Any) -> Curves:
     """As MHW_BOOTSTRAP."""
     tables = map(_grid, (ois_quotes, ibor_quotes, ibor3m_quotes))
@@ -102,11 +104,13 @@ def bootstrap(value_date: Any, ois_quotes: Any, ibor_quotes: Any, ibor3m_quotes:
     )
 
 
+@calculating()
 def nodes(curves: Curves) -> "pd.DataFrame":
     """MHW_BOOTSTRAP's table."""
     return _dated(_frame(curve_table(curves)), "Date")
 
 
+@calculating()
 def calibrate(curves: Curves, vols: Any, *, start: Model | None = None, **options: Any) -> Calibration:
     """As MHW_CALIBRATE. `start` is the solver's first guess."""
     settings = _options(options, CALIBRATION_OPTIONS)
@@ -115,6 +119,7 @@ def calibrate(curves: Curves, vols: Any, *, start: Model | None = None, **option
     return replace(fitted, status=basket.remarked(fitted.status))
 
 
+@calculating()
 def surface(
     curves: Curves,
     model: Model | Surface,
@@ -131,12 +136,14 @@ def surface(
     return Surface(as_grid(build_surface(curves, cells, _grid(atm_vols), _grid(smile), _grid(cap_vols), settings)))
 
 
+@calculating()
 def fit(curves: Curves, model: Model | Surface, vols: Any, **options: Any) -> "pd.DataFrame":
     """As MHW_FIT."""
     basket = read_basket(_grid(vols), _options(options, BASKET_OPTIONS))
     return _frame(fit_table(curves, _source(model, curves), basket))
 
 
+@calculating()
 def price(
     curves: Curves, model: Model | Surface, trades: Any, *, fixings: Any = None, **options: Any
 ) -> "pd.DataFrame":
@@ -148,6 +155,7 @@ def price(
     return _frame(table)
 
 
+@calculating()
 def risk(
     curves: Curves, model: Model | Surface, trades: Any, vols: Any = None, *, fixings: Any = None, **options: Any
 ) -> "pd.DataFrame":
@@ -164,6 +172,7 @@ def risk(
     return _frame(risk_table(curves, held, book, basket, settings))
 
 
+@calculating()
 def scenarios(
     curves: Curves, model: Model | Surface, trades: Any, shifts: Any, *, fixings: Any = None, **options: Any
 ) -> "pd.DataFrame":
@@ -174,6 +183,7 @@ def scenarios(
     return _frame(scenario_table(book, fixed, _source(model, curves), grid))
 
 
+@calculating()
 def cashflows(curves: Curves, trades: Any, *, fixings: Any = None, **options: Any) -> "pd.DataFrame":
     """As MHW_CASHFLOWS, except that a bad trade raises."""
     book, curves = _book(curves, trades, _options(options, BOOK_OPTIONS, True), fixings)
@@ -195,6 +205,7 @@ def _dynamics(model: Model | Surface, curves: Curves) -> Dynamics:
     return read_dynamics(model._cells, today) if isinstance(model, Surface) else Dynamics.of(model, today)
 
 
+@calculating()
 def exposure(
     curves: Curves, model: Model | Surface, trades: Any, dates: Any = None, *, fixings: Any = None, **options: Any
 ) -> "pd.DataFrame":
@@ -204,6 +215,7 @@ def exposure(
     return _dated(_sound(exposure_table(book, fixed, _dynamics(model, curves), as_grid(dates), settings)), "Date")
 
 
+@calculating()
 def xva(
     curves: Curves, model: Model | Surface, trades: Any, credit: Any, *, fixings: Any = None, **options: Any
 ) -> "pd.DataFrame":
@@ -213,6 +225,7 @@ def xva(
     return _sound(xva_table(book, fixed, _dynamics(model, curves), read_credit(_grid(credit), curves), settings))
 
 
+@calculating()
 def illiquid_bond(
     curves: Curves, model: Model | Surface, liquid_bonds: Any, time_to_sell: Any, bonds: Any = None, **options: Any
 ) -> "pd.DataFrame":

@@ -9,6 +9,7 @@ from typing import Any
 
 from mhw_xl import __version__
 from mhw_xl.core.errors import MhwError
+from mhw_xl.runtime import calculating
 
 from . import actions, price
 
@@ -67,7 +68,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a redirected Windows console lacks most characters
     try:
-        return arguments.action(arguments)
+        with calculating():
+            return arguments.action(arguments)
     except (MhwError, OSError) as error:
         sys.stdout.flush()
         print(f"mhw: {error}", file=sys.stderr)

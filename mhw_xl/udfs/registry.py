@@ -1,6 +1,5 @@
 """The one list of worksheet functions, from which the VBA wrappers, the wizard's help and the reference are made."""
 
-import gc
 import inspect
 import logging
 from collections.abc import Callable, Mapping
@@ -12,6 +11,7 @@ import xlwings
 
 from mhw_xl.cells.values.grid import ERROR, Grid, Table, as_grid
 from mhw_xl.core.errors import MhwError
+from mhw_xl.runtime import calculating
 
 BLANK: Grid = ((None,),)
 Udf = Callable[..., Table]
@@ -75,10 +75,9 @@ def udf(
         def call(*arguments: Any, **named: Any) -> Table:
             if named or not required <= len(arguments) <= len(parameters):
                 signature.bind(*arguments, **named)  # a Python caller's mistake, which no cell can make
-            collecting = gc.isenabled()
-            gc.disable()  # a large book makes many rows and no cycles, and the collector would walk them all
             try:
-                return function(*map(as_grid, arguments), **{name: as_grid(value) for name, value in named.items()})
+                with calculating():
+                    return function(*map(as_grid, arguments), **{name: as_grid(cells) for name, cells in named.items()})
             except MhwError as error:
                 return [[ERROR, str(error)]]
             except Exception as error:
@@ -89,9 +88,6 @@ def udf(
                         f"internal error in {function.__name__} ({type(error).__name__}). Please report these inputs.",
                     ]
                 ]
-            finally:
-                if collecting:
-                    gc.enable()
 
         signature = inspect.signature(function)
         parameters = signature.parameters

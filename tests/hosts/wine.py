@@ -24,7 +24,7 @@ from tests.support.markets import ROOT
 
 HOME = Path(os.environ.get("MHW_WINE_HOME", Path.home() / ".cache" / "mhw_xl" / "wine"))
 PYTHON = HOME / "d'été python"  # every test then also shows that such a path works
-PACKAGES = ["numpy==1.26.4", "scipy==1.13.1", f"xlwings=={xlwings.__version__}", "pywin32", "holidays"]
+PACKAGES = ["numpy==1.26.4", "scipy==1.13.1", f"xlwings=={xlwings.__version__}", "pywin32", "holidays", "threadpoolctl"]
 PACKAGES += ["XlsxWriter", "pyopenvba~=6.5.0", "openpyxl", "defusedxml", "rich"]  # for mhw install and mhw doctor
 STAMP = HOME / "ready"
 LOG = HOME / "server.log"

@@ -48,17 +48,20 @@ def _skew_term(mean: Floats, variance: Floats, third: Floats, mass: Floats) -> f
     return -float((skew * distance * normal_density(distance)) @ mass) / 6
 
 
+def _excess(value: float, mean: Floats, deviation: Floats, mass: Floats, level: float) -> float:
+    """The probability of being worth less than `value`, less `level`."""
+    return float(mass @ ndtr((value - mean) / deviation)) - level
+
+
 def _quantile(mean: Floats, variance: Floats, mass: Floats, level: float) -> float:
     """Or zero, if that is more."""
     from scipy.optimize import brentq  # slow to import
 
     deviation = np.sqrt(variance + _cell_variance(mean) / 4 + _TINY)
-
-    def excess(value: float) -> float:
-        return float(mass @ ndtr((value - mean) / deviation)) - level
-
-    highest = float((mean + 9 * deviation).max()) * (1 + 1e-9)
-    return 0.0 if mean.max() <= 0 == variance.max() or excess(0.0) >= 0 else brentq(excess, 0.0, highest, rtol=1e-12)
+    given = mean, deviation, mass, level  # not a closure, which scipy would keep in a cycle with its arrays
+    if mean.max() <= 0 == variance.max() or _excess(0.0, *given) >= 0:
+        return 0.0
+    return brentq(_excess, 0.0, float((mean + 9 * deviation).max()) * (1 + 1e-9), given, rtol=1e-12)
 
 
 def _own_variances(columns: Ints, count: int, values: Floats, slopes: Floats, covariance: Floats) -> Floats:

@@ -1,0 +1,45 @@
+"""The process's settings while we calculate. The caller's own come back afterwards."""
+
+import gc
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+"""At Python's usual few hundred, the collector spends half of a large book's time walking its rows. It must still run:
+scipy's solvers leave a reference cycle behind at each call."""
+
+_in_force = threading.Lock()
+
+
+@cache
+def _linear_algebra() -> ThreadpoolController:
+    """numpy's library and scipy's. Both are loaded by importing this package."""
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def _process_settings() -> Iterator[None]:
+    """These are shared by all threads, so only the first of some overlapping calls changes them and puts them back."""
+    if not _in_force.acquire(blocking=False):
+        yield
+        return
+    young, *older = gc.get_threshold()
+    try:
+        gc.set_threshold(young and max(young, _OBJECTS_BETWEEN_COLLECTIONS))  # 0 means that the caller wants none
+        with _linear_algebra().limit(limits=1):  # our matrices are small, and more threads only wait for each other
+            yield
+    finally:
+        gc.set_threshold(young, *older)
+        _in_force.release()
+
+
+@contextmanager
+def calculating() -> Iterator[None]:
+    """Around each worksheet function, notebook function and command. A caller's `np.seterr` does not reach inside."""
+    with _process_settings(), np.errstate(all="warn", under="ignore"):
+        yield
