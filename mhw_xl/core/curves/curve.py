@@ -9,7 +9,7 @@ import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints
 from mhw_xl.core.dates.conventions import TIME_BASIS, Index
-from mhw_xl.core.dates.serials import LAST_DATE, iso
+from mhw_xl.core.dates.serials import CALENDAR_END, iso
 from mhw_xl.core.errors import MhwError
 
 from .fixings import NO_FIXINGS, Fixings
@@ -67,14 +67,14 @@ class Curve(Nodes):
         return Stencil(self.grid, dates).apply(self.logs)
 
     def discount(self, dates: Ints) -> Floats:
-        """Discount factors at dates on or after the value date."""
+        """Discount factors, and 1 before the value date. The daily table gives the same bits on every date."""
+        today = self.grid.dates.item(0)
         if self._daily is None:
             self._effort += len(dates) + _EFFORT_OF_A_CALL
             if self._effort < _EFFORT_OF_A_TABLE:
-                return np.exp(self.log_discount(dates))
-            today = int(self.grid.dates[0])
-            self._daily = np.append(np.ones(today), np.exp(self.log_discount(np.arange(today, LAST_DATE + 30))))
-        return self._daily.take(dates)
+                return np.exp(self.log_discount(np.maximum(dates, today)))
+            self._daily = np.exp(self.log_discount(np.arange(today, CALENDAR_END)))
+        return self._daily.take(np.maximum(dates - today, 0))
 
     def shifted(self, shift: float) -> "Curve":
         return Curve(self.grid, self.factors * np.exp(-shift * self.grid.days / TIME_BASIS))

@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from .conventions import END_OF_MONTH, MONEY_BASIS, SPOT_LAG, DayCount
-from .serials import Dates, month_number
+from .serials import CALENDAR_END, Dates, iso, month_number
 from .terms import Term, Terms
 
 
 class Calendar:
-    """TARGET with modified following. The tables run past `LAST_DATE`, so an overshoot can be reported."""
+    """TARGET with modified following. No date that it gives reaches `CALENDAR_END`."""
 
     def __init__(self) -> None:
         import holidays  # slow to import, and not needed until the first date is rolled
 
         closed = holidays.financial_holidays("XECB", years=range(1999, 2101))
         origin = np.datetime64("1899-12-30")
-        starts = (np.arange("1900-01", "2104-02", dtype="M8[M]").astype("M8[D]") - origin).astype(np.int64)
+        months = np.arange(np.datetime64("1900-01"), np.datetime64(iso(CALENDAR_END), "M") + 1)
+        starts = (months.astype("M8[D]") - origin).astype(np.int64)
         days = np.arange(starts[-1], dtype=np.int64)
         is_open = np.is_busday(origin + days, holidays=list(closed))
         self._month_start = starts

@@ -29,6 +29,9 @@ def iso(day: int) -> str:
 
 FIRST_DATE = serial(dt.date(1999, 1, 1))
 LAST_DATE = serial(dt.date(2100, 12, 31))
+CALENDAR_END = serial(dt.date(2104, 1, 1))
+"""A table by day runs up to this. A stub's rate or a late payment looks past `LAST_DATE`, and so does a trade that is
+about to be refused for it."""
 
 
 def month_number(year: int, month: int) -> int:
