@@ -31,7 +31,7 @@ def _whole_table_note(curves: Curves, basket: Basket, vols: Grid, options: Optio
     if not fitted.converged:
         return _NO_FIT
     doubt = ", also loosely" if VAGUE_A in fitted.status else ""
-    return f"the whole table gives a = {fitted.model.a:.1%}{doubt}: fix a= in options"
+    return f"the whole table gives a = {fitted.model.a:z.1%}{doubt}: fix a= in options"
 
 
 def calibrated(curves: Curves, basket: Basket, vols: Grid, options: Options, start: Model | None = None) -> Calibration:

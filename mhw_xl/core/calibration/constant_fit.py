@@ -1,6 +1,5 @@
 """The search for the best constant (a, γ, σ)."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -26,6 +25,8 @@ _SCALE = np.array([0.08, 1.0, 0.5])  # a usual step in a, γ and log σ
 _USUAL_A = 0.1
 _A_MOVE = 0.03  # a change in a that quotes which determine it would notice
 _ROUGH, _FINE = 1e-2, 1e-12  # a descent ends on a step that gains less than this share of the cost
+_NUDGE, _LARGEST_POLISH = 1e-6, 1e-2  # a difference in (a, γ, log σ), and a share of the usual step
+_NOISE = 1e-8  # a parameter this near to a bound or to zero is there: quotes made at one fit to either side of it
 _QUOTE_NOISE = {"price": 0.25 * BP, "vol": 0.05 * BP}
 
 
@@ -41,12 +42,21 @@ def lower_bounds(a_min: float | None) -> Floats:
 def at_bound(parameters: Floats, lows: Floats) -> list[int]:
     """−1 or +1 for each of (a, γ, σ) that stands on its lower or upper bound, else 0."""
     limits = zip(parameters.tolist(), lows.tolist(), HIGH.tolist(), strict=True)
-    return [math.isclose(value, high) - math.isclose(value, low) for value, low, high in limits]
+    return [(abs(value - high) < _NOISE) - (abs(value - low) < _NOISE) for value, low, high in limits]
+
+
+def is_negative(a: float) -> bool:
+    return a < -_NOISE
 
 
 def _to_point(parameters: Floats) -> Floats:
     """From (a, γ, σ) to the (a, γ, log σ) that the solver sees."""
     return np.append(parameters[:_SIGMA], np.log(parameters[_SIGMA]))
+
+
+def _stepped(parameters: Floats, step: Floats) -> Floats:
+    """(a, γ, σ) after a step in (a, γ, log σ)."""
+    return np.append(parameters[:_SIGMA] + step[:_SIGMA], parameters[_SIGMA] * np.exp(step[_SIGMA]))
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,11 @@ class Minimum:
     @property
     def error(self) -> float:
         return rms(self.residuals) if self.converged else np.inf
+
+    @property
+    def depends_on_gamma(self) -> bool:
+        """An option on one period does not. γ's column is then rounding noise, which must not move it."""
+        return rms(self.jacobian[:, GAMMA]) > 1e-10 * rms(self.jacobian[:, _SIGMA])
 
     def effect(self, moved: int, refitted: Mask) -> Floats:
         """∂misses/∂(a or γ), (quotes,), when the `refitted` among a and σ follow it: its column less their part."""
@@ -158,9 +173,7 @@ class ConstantFit:
         from scipy.optimize import brentq  # slow to import
 
         first = self._fit_a_and_sigma(np.where(self.free, guess.clip(self.low, HIGH), self._given), tolerance)
-        # An option on one period does not depend on γ. Its column is then rounding noise, which must not move it.
-        gamma_matters = rms(first.jacobian[:, GAMMA]) > 1e-10 * rms(first.jacobian[:, _SIGMA])
-        if not (self.free[GAMMA] and first.converged and gamma_matters):
+        if not (self.free[GAMMA] and first.converged and first.depends_on_gamma):
             return first
         start = first.parameters.item(GAMMA)
         fits = {start: first}
@@ -182,8 +195,35 @@ class ConstantFit:
             return fit_at(downhill)
         return fit_at(brentq(slope, start, downhill, xtol=max(tolerance, 1e-10), disp=False))
 
+    def _polished(self, found: Minimum) -> Minimum:
+        """The same minimum to full precision, by Newton's method on the cost's gradient Jᵀr.
+
+        A solver that compares costs stops at half the digits, and where it stops depends on the processor. The Hessian
+        is JᵀJ + Σ r·∂J, with ∂J by differences. A step that is not small, or not smaller than the last, is not taken.
+        """
+        moving = self.free & np.equal(at_bound(found.parameters, self.low), 0)
+        moving[GAMMA] &= found.depends_on_gamma
+        if not (found.converged and moving.any()):
+            return found
+        slopes, size = found.jacobian[:, moving], _LARGEST_POLISH
+        nudged = (self._misses(_stepped(found.parameters, _NUDGE * unit))[1][:, moving] for unit in np.eye(3)[moving])
+        hessian = slopes.T @ slopes + np.array([found.residuals @ (each - slopes) for each in nudged]) / _NUDGE
+        while np.isfinite(hessian).all():
+            step = np.zeros(3)
+            step[moving] = -np.linalg.lstsq(hessian, found.residuals @ found.jacobian[:, moving], rcond=1e-12)[0]
+            parameters, last, size = _stepped(found.parameters, step), size, np.abs(step / _SCALE).max()
+            if not (1e-13 < size < last / 2 and ((self.low <= parameters) & (parameters <= HIGH))[moving].all()):
+                break
+            found = Minimum(parameters, *self._misses(parameters), True)
+        return found
+
     def run(self, start: Model | None) -> tuple[Minimum, Minimum | None]:
-        """The fit, and any other minimum that was found.
+        """The fit, and any other minimum that was found."""
+        best, other = self._minima(start)
+        return self._polished(best), other
+
+    def _minima(self, start: Model | None) -> tuple[Minimum, Minimum | None]:
+        """The chosen minimum, and any other.
 
         Swaptions that end together are priced almost alike by a and by −a, so there can be a minimum of each sign.
         The model is meant for a ≥ 0, and the negative one is taken only if it at least halves the error.
@@ -195,7 +235,7 @@ class ConstantFit:
         a = first.parameters[A]
         if not self.free[A]:
             return first, None
-        look_up = a < 0 or at_bound(first.parameters, self.low)[A] < 0
+        look_up = is_negative(a) or at_bound(first.parameters, self.low)[A] < 0
         if not look_up and self.low[A] >= 0:
             return first, None
         guess, error = self._sketch(max(max(abs(a), _USUAL_A) * (1 if look_up else -1), self.low[A]))
@@ -207,7 +247,7 @@ class ConstantFit:
             return first, None
 
         def rank(minimum: Minimum) -> float:
-            return 2 * minimum.error + 1e-9 if minimum.parameters[A] < 0 else minimum.error
+            return 2 * minimum.error + 1e-9 if is_negative(minimum.parameters[A]) else minimum.error
 
         if rank(second) >= rank(first):
             return first, second
@@ -218,8 +258,8 @@ class ConstantFit:
         """What to know of a fit: the name of a parameter, and a note on it."""
         bounds = at_bound(best.parameters, self.low)
         notes = [
-            (name, f"{name} is at its {'lower' if side < 0 else 'upper'} bound {value:g}")
-            for name, value, side, free in zip(NAMES, best.parameters.tolist(), bounds, self.free.tolist(), strict=True)
+            (name, f"{name} is at its " + (f"lower bound {low:g}" if side < 0 else f"upper bound {high:g}"))
+            for name, low, high, side, free in zip(NAMES, self.low, HIGH, bounds, self.free.tolist(), strict=True)
             if side and free
         ]
         if self._gamma_unknowable:
@@ -235,7 +275,7 @@ class ConstantFit:
             notes.append(("a", VAGUE_A))
         if other and other.error < as_good and abs(other.parameters[A] - a) >= 0.02:
             how = "a little better" if other.error < 0.99 * best.error - 1e-9 else "about as well"
-            notes.append(("a", f"a second minimum near a = {other.parameters[A]:.0%} fits {how}"))
+            notes.append(("a", f"a second minimum near a = {other.parameters[A]:z.0%} fits {how}"))
         return notes
 
     def _error_at(self, best: Minimum, moved: int, value: float) -> float:

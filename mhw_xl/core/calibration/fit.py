@@ -10,7 +10,7 @@ from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import A, Dynamics, Model
 
 from .basket import Basket, PricedBasket, Target
-from .constant_fit import HIGH, ConstantFit, constant, lower_bounds
+from .constant_fit import HIGH, ConstantFit, constant, is_negative, lower_bounds
 from .piecewise_fit import PiecewiseFit
 
 
@@ -61,7 +61,7 @@ def _report(model: Model, errors: Floats, converged: bool, notes: list[str]) -> 
         raise MhwError(
             "vols: the model cannot price these quotes at the given parameters. Check a, sigma and the vols."
         )
-    notes = notes + ["a is negative (no mean reversion)"] * (model.a < 0)
+    notes = notes + ["a is negative (no mean reversion)"] * is_negative(model.a)
     status = "; ".join(["converged" if converged else "the solver did not converge", *notes])
     return Calibration(model, rms(errors) / BP, float(np.abs(errors).max()) / BP, converged, status)
 

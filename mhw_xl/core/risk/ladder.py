@@ -81,13 +81,6 @@ def _curvature(market: PricedBasket, dynamics: Dynamics, target: Target, free: n
     return hessian, second[:, len(free) :]
 
 
-def _settled(market: PricedBasket, dynamics: Dynamics, target: Target, free: np.ndarray) -> Dynamics:
-    """One Newton step on. A solver that compares costs stops at half the digits, which shows in the small buckets."""
-    parameters, gradient = dynamics.parameters.copy(), market.cost_gradient(dynamics, target)[: len(free)]
-    parameters[free] -= np.linalg.solve(_curvature(market, dynamics, target, free)[0], gradient[free])
-    return Dynamics(parameters, dynamics.breaks)
-
-
 @np.errstate(all="ignore")
 def risk(
     trades: Trades,
@@ -116,7 +109,6 @@ def risk(
         free[A], free[GAMMA] = settings.a is None, False
         if not settings.piecewise:
             free &= np.equal(at_bound(dynamics.parameters, lower_bounds(settings.a_min)), 0)
-            dynamics = _settled(market, dynamics, settings.target, free) if free.any() else dynamics
     by_node, others, _ = _gradients(trades, curves, dynamics, by_trade, remarks)
     other_gains = np.full(others.shape[1], np.nan)
     if refit:
