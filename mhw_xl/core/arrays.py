@@ -19,6 +19,14 @@ def rms(values: Floats) -> float:
     return math.sqrt(values.dot(values) / len(values))
 
 
+def first_highest(values: Floats, noise: float) -> int:
+    """The place of the first value within `noise` of the highest.
+
+    Among values that are equal on paper `argmax` would choose by their last bits, which differ between processors.
+    """
+    return int((values >= values.max() - noise).argmax())
+
+
 class Segments:
     """A split of a flat axis into consecutive, non-empty runs. Results may be the very array that was given."""
 

@@ -144,7 +144,7 @@ def curve_table(curves: Curves) -> Table:
 def _setting(columns: Columns, rows: list[int], name: str, read: Callable[[Cell], Any], default: Any) -> Any:
     cells = columns[name]
     with located(f"curves, {name}"):
-        values = {read(cell) for cell in {cells[row] for row in rows} if not is_blank(cell)}
+        values = {read(cell) for cell in dict.fromkeys(cells[row] for row in rows) if not is_blank(cell)}
         if len(values) > 1:
             raise MhwError("one curve has two different values. Keep one.")
     return values.pop() if values else default

@@ -54,7 +54,7 @@ def _vol_rows(model: Model, basket: Basket, found: Risk) -> Table:
     before, after = (np.array([each.a, *sigmas(each)]) for each in (model, found.model))
     if before.shape != after.shape or not np.allclose(before, after, 1e-5, 1e-7):
         sigma = "piecewise sigma" if found.model.until else f"sigma = {after[1]:.4%}"
-        rows[0][3] = f"model refitted to these vols first: a = {after[0]:.3%}, {sigma}"
+        rows[0][3] = f"model refitted to these vols first: a = {after[0]:z.3%}, {sigma}"
     rows[0][3] = basket.remarked(rows[0][3])
     return rows
 
@@ -69,7 +69,7 @@ def _surface_rows(marks: Marks, found: SurfaceRisk) -> Table:
     return [["VOL", name, hedge, note, amounts] for (name, note), hedge, amounts in rows]
 
 
-def _vega_grid(basket: Basket, rows: Table, remark: str) -> Table:
+def _vega_grid(basket: Basket, rows: Table, book: Book) -> Table:
     """`rows` start with one for each quote of `basket`. What has no place in the grid is said in a last row."""
     trades, contracts = basket.trades, basket.trades.contracts
     is_atm = (contracts.product != Product.CAPFLOOR) & trades.atm & (trades.strike == 0)
@@ -81,12 +81,14 @@ def _vega_grid(basket: Basket, rows: Table, remark: str) -> Table:
     for at in np.flatnonzero(is_atm).tolist():
         vegas[nodes[at]] = vegas.get(nodes[at], 0.0) + risks[at]
     cells = dict(zip(vegas, number_cells(np.array(list(vegas.values()))), strict=True))
-    expiries, tenors = (sorted(set(terms), key=term_order) for terms in zip(*vegas, strict=True))
+    expiries, tenors = (sorted(dict.fromkeys(terms), key=term_order) for terms in zip(*vegas, strict=True))
     table: Table = [["Expiry \\ Tenor", *(tenor.label for tenor in tenors)]]
     table += [[expiry.label, *(cells.get((expiry, tenor), "") for tenor in tenors)] for expiry in expiries]
     others = np.delete(risks, np.flatnonzero(is_atm))
-    left_out = f"not shown: a vega of {others.sum():.6g} on quotes that are not ATM swaptions" if others.any() else ""
-    if said := "; ".join(filter(None, [rows[0][3], left_out, remark])):
+    noise = 1e-14 * np.abs(book.trades.notional).sum()  # a cap and a sold floor leave this much
+    left_out = f"not shown: a vega of {others.sum():.6g} on quotes that are not ATM swaptions"
+    left_out *= bool((np.abs(others) > noise).any())
+    if said := "; ".join(filter(None, [rows[0][3], left_out, book.last_words()])):
         table.append([said, *[""] * len(tenors)])
     return table
 
@@ -111,7 +113,7 @@ def risk_table(curves: Curves, model: Model | Marks, book: Book, basket: Basket 
         vols = _vol_rows(model, basket, found) if basket else []
     book.raise_first_fault()
     if quotes and options.get("by") == "grid":
-        return _vega_grid(quotes, vols, book.last_words())
+        return _vega_grid(quotes, vols, book)
     rows = _rate_rows(curves, found) + vols + ([] if basket else _model_rows(found.model, found))
     amounts = np.array([row[4] for row in rows])
     table: Table = [["Curve", "Instrument", "Risk", "Hedge", "Note", *(book.ids() if by_trade else ())]]

@@ -75,7 +75,7 @@ def _by_expiry_and_tenor(figures: Iterable[tuple[Cell, ...]], what: str) -> Tabl
     if not cells:
         return [[f"There are no {what} of ATM swaptions here."]]
     expiries, tenors = (
-        sorted(set(side), key=lambda cell: term_order(read_term(cell))) for side in zip(*cells, strict=True)
+        sorted(dict.fromkeys(side), key=lambda cell: term_order(read_term(cell))) for side in zip(*cells, strict=True)
     )
     table: Table = [["Expiry \\ Tenor", *tenors]]
     table += [[expiry, *(cells.get((expiry, tenor), "") for tenor in tenors)] for expiry in expiries]

@@ -88,7 +88,7 @@ def _free_text(cell: Cell, name: str) -> Statements:
 def _by_cells(found: Survey, column: Column, name: str, topic: str, leg: str) -> None:
     """Cells are applied if the whole column is understood. Among others that are not, they are hints."""
     header, cells = column
-    distinct = set(cells)
+    distinct = dict.fromkeys(cells)
     flagged = read_anywhere(header, name)
     if flagged and all(says_nothing(cell) or _FLAG.get(words.key(cell)) is not None for cell in distinct):
         found.add(cells, {cell: flagged if _FLAG.get(words.key(cell)) else () for cell in distinct})
@@ -136,7 +136,7 @@ def survey(columns: Columns) -> Survey:
                 alone = replace(columns, cells={topic: cells}, headers={topic: header})
                 unit = alone.rate_unit(topic) if is_sure and topic in ("spread", "floor") else None
                 read = partial(read_under, header=name, topic=topic, leg=leg, unit=unit)
-            found.add(cells, {cell: read(cell) if is_sure else hints(read(cell)) for cell in set(cells)})
+            found.add(cells, {cell: read(cell) if is_sure else hints(read(cell)) for cell in dict.fromkeys(cells)})
     found.titles = [title for title in columns.titles if not _title(found, title, "the title", len(columns))]
     for header in (*columns.headers.values(), *(header for _, (header, _) in found.values)):
         for aside in re.findall(r"[(\[](.*?)[)\]]", header if isinstance(header, str) else ""):

@@ -128,7 +128,7 @@ def _notionals(fields: Fields, multiple: float, position: float | None) -> tuple
 
 def _texts(cells: Sequence[Cell]) -> list[str]:
     """The distinct texts of a column, which in a large book often has only numbers."""
-    return [cell for cell in set(cells) if isinstance(cell, str)] if str in map(type, cells) else []
+    return [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)] if str in map(type, cells) else []
 
 
 def _in_cash(fields: Fields, contracts: Contracts, default: bool) -> Mask | None:

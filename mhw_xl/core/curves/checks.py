@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mhw_xl.core.arrays import BP, Floats
+from mhw_xl.core.arrays import BP, Floats, first_highest
 from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.conventions import OIS, SHORTEST_STUB
 from mhw_xl.core.dates.serials import LAST_DATE, iso
@@ -16,6 +16,7 @@ from .par_rates import CLASH_DAYS, Strip
 
 LARGEST_JUMP = 0.02
 LARGEST_BASIS = 0.01
+_NOISE = 1e-12
 
 
 @lru_cache(maxsize=32)
@@ -38,10 +39,10 @@ def _misdated(strip: Strip) -> tuple[int, str] | None:
 
 
 def _check_jumps(quotes: Sequence[Quote], rates: Floats) -> None:
-    jumps = np.abs(np.diff(rates)) > LARGEST_JUMP + 1e-12
+    jumps = np.abs(np.diff(rates)) > LARGEST_JUMP + _NOISE
     alone = np.flatnonzero(np.append(True, jumps) & np.append(jumps, True)) if jumps.any() else ()
     if len(alone):
-        row = alone[np.abs(rates[alone] - np.median(rates)).argmax()]
+        row = alone[first_highest(np.abs(rates[alone] - np.median(rates)), _NOISE)]
         beside = " and ".join(f"{rates[i]:.3%}" for i in (row - 1, row + 1) if 0 <= i < len(rates))
         raise MhwError(
             f"{quotes[row].source}: {rates[row]:.3%} is more than 200 bp from its neighbours ({beside}). "
@@ -53,7 +54,7 @@ def check_quotes(strip: Strip, quotes: Sequence[Quote], rates: Floats) -> None:
     """`quotes` and their `rates` are in the strip's order."""
     if misdated := _misdated(strip):
         raise MhwError(f"{quotes[misdated[0]].source}: {misdated[1]}")
-    for row in strip.basis[np.abs(rates[strip.basis]) > LARGEST_BASIS].tolist():
+    for row in strip.basis[np.abs(rates[strip.basis]) > LARGEST_BASIS + _NOISE].tolist():
         raise MhwError(
             f"{quotes[row].source}: a 3s6s basis of {rates[row] / BP:.6g} bp is over 100 bp. "
             "Check its unit, and that it is not a swap's rate."

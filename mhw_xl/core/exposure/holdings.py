@@ -46,6 +46,11 @@ class Holdings:
     def last_day(self) -> int:
         return len(self.payments) - 1
 
+    @property
+    def noise(self) -> float:
+        """An amount of money well above what rounding does to the set's value, and far below anything that matters."""
+        return 1e-11 * float(self.payments.sum())
+
     def value_after(self, day: int) -> float | None:
         """Today's value of what is paid after a day."""
         return None if self.unknown[min(day, self.last_day)] else float(self.expected.after(day).weight.sum())

@@ -53,7 +53,8 @@ def decide(states: States, days: Ints, received: Floats) -> tuple[Floats, Mask, 
     for right in reversed(range(len(days))):
         lead = received[right] - held
         cells = np.flatnonzero(np.diff(lead > 0))
-        cells = np.sort(cells[np.abs(states.grid[cells]).argsort()[:_MOST_ROOTS]])  # any others are far in the tails
+        nearest = np.abs(states.grid[cells]).argsort(kind="stable")[:_MOST_ROOTS]  # any others are far in the tails
+        cells = np.sort(cells[nearest])
         roots[right, : len(cells)] = states.grid[cells] + SPACING * lead[cells] / (lead[cells] - lead[cells + 1])
         is_used_low[right] = lead[cells[0] if len(cells) else 0] > 0
         worth[right] = np.maximum(received[right], held)

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from mhw_xl.core.arrays import Floats, Ints
 
-from .states import States, correlations
+from .states import SAME_STATE, States, correlations
 
 _SOBOL_DAYS = 16
 _BITS = 30
@@ -49,7 +49,9 @@ class Sample:
     def __init__(self, states: States, groups: list[Floats | Ints], paths: int) -> None:
         self._states, self._day = states, int(groups[0][0])
         self._days: Floats = np.unique(np.concatenate(groups)).astype(float)
-        clock, self._places = np.unique(states.clock(self._days, self._day), return_inverse=True)
+        clock = states.clock(self._days, self._day)
+        has_moved = np.diff(clock, prepend=0.0) > SAME_STATE * clock
+        clock, self._places = clock[has_moved], has_moved.cumsum() - 1
         keys = _leading(np.concatenate([_coarse_first(self._place(days)) for days in groups]))
         shift = np.random.default_rng(self._day).integers(2**_BITS, size=(_SOBOL_DAYS, 1))
         points = ndtri((((_sobol(paths) ^ shift)[: len(keys)]) + 0.5) / 2**_BITS)

@@ -14,6 +14,7 @@ from mhw_xl.core.model.kernel import normal_density
 from .figures import Collateral
 from .holdings import Holdings
 from .integral import positive_part
+from .states import SAME_STATE
 
 _STATES = np.linspace(-4, 4, 25)[:, None]
 _MASS = normal_density(_STATES[:, 0]) / normal_density(_STATES).sum()
@@ -41,6 +42,11 @@ def stand_in(held: Holdings, collateral: Collateral | None, discounts: Floats) -
         """For each day, the amounts whose day is later."""
         return np.append(_from_the_end(sum_by(when, amounts, len(days)))[1:], 0.0)
 
+    def figures(epe: Floats, mean: Floats, deviation: Floats) -> StandIn:
+        """Where trades offset each other, or collateral covers them, nothing but noise is left. That is no exposure."""
+        epe, ene = (np.where(amounts > held.noise, amounts, 0.0) for amounts in (epe, epe - mean))
+        return StandIn(epe, ene, (mean + 2 * deviation) / discounts)
+
     # The value's slope in the state comes from rates that are still to fix, from discounting, and from fixed rates.
     fixing = np.where(flows.is_overnight, (flows.start + flows.end) // 2, flows.fixing)
     span = states.decay(flows.end - fixing) - states.decay(flows.start - fixing)
@@ -51,13 +57,12 @@ def stand_in(held: Holdings, collateral: Collateral | None, discounts: Floats) -
     unpaid = after(flows.paid, fixed)
     slope = moving + unpaid - after(fixing, fixed)
     if not collateral:
-        epe = positive_part(value, slope**2)
-        return StandIn(epe, np.maximum(epe - value, 0.0), (value + 2 * np.abs(slope)) / discounts)
+        return figures(positive_part(value, slope**2), value, np.abs(slope))
 
     called, threshold = np.maximum(days - collateral.margin_period, 0), collateral.threshold * discounts
     kept = (value[called] + slope[called] * _STATES).clip(-threshold, threshold)
     mean = kept + (value - value[called]) + (unpaid - unpaid[called]) * _STATES
-    variance = moving**2 * (1 - states.variance(called, days) / np.maximum(states.variance(days, days), 1e-200))
+    since_call = 1 - states.variance(called, days) / np.maximum(states.variance(days, days), 1e-200)
+    variance = moving**2 * np.where(since_call > SAME_STATE, since_call, 0.0)
     epe, average = _MASS @ positive_part(mean, variance), _MASS @ mean
-    deviation = np.sqrt(_MASS @ (mean - average) ** 2 + np.maximum(variance, 0))
-    return StandIn(epe, np.maximum(epe - average, 0.0), (average + 2 * deviation) / discounts)
+    return figures(epe, average, np.sqrt(_MASS @ (mean - average) ** 2 + variance))

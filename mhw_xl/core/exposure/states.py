@@ -20,6 +20,8 @@ Days = Floats | Ints | int
 
 SPACING = 0.025
 LARGEST_LOADING = 6.0
+SAME_STATE = 1e-12
+"""Two days have one state if V gains less than this share between them, as it does where σ is zero."""
 _TAIL = 8
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mhw_xl.core.arrays import Mask
+from mhw_xl.core.arrays import Mask, first_highest
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M
@@ -21,7 +21,7 @@ from .marks import Marks
 from .surface import Surface, coordinates
 
 LONE_RATIO = 3.0
-"""A vol that is this many times each of its neighbours, or as many times less, is a slip."""
+"""A vol that is over this many times each of its neighbours, or as many times less, is a slip."""
 
 _ONE_YEAR = 12
 
@@ -101,14 +101,14 @@ def _check_lone(basket: Basket, *axes: tuple[Sequence[np.ndarray], np.ndarray]) 
         order = np.lexsort((along, *shared))
         in_line = np.all([np.diff(column[order]) == 0 for column in shared], 0) if shared else np.ones(count - 1, bool)
         one, other = order[:-1][in_line], order[1:][in_line]
-        is_far = np.abs(np.log(vols[one] / vols[other])) > np.log(LONE_RATIO)
+        is_far = np.abs(np.log(vols[one] / vols[other])) > np.log(LONE_RATIO) + 1e-9
         for own, theirs in ((one, other), (other, one)):
             neighbours[own] += 1
             apart[own] += is_far
             beside[own] = vols[theirs]
     lone = np.flatnonzero((apart > 0) & (apart == neighbours))
     if len(lone):
-        row = lone[np.abs(np.log(vols[lone] / np.median(vols))).argmax()]
+        row = lone[first_highest(np.abs(np.log(vols[lone] / np.median(vols))), 1e-9)]
         raise MhwError(
             f"{basket.sources[row]}: this vol is {vols[row] / beside[row]:.3g} times its neighbour's. "
             "Check the quote and its unit, or clear it."

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from mhw_xl.core.arrays import BP, Floats, Ints, Segments
+from mhw_xl.core.arrays import BP, Floats, Ints, Segments, first_highest
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.curves.curve import Curves, node_count
 from mhw_xl.core.errors import MhwError
@@ -177,12 +177,12 @@ class Caplets:
         return solved[:, : by_flat.shape[1]], solved[:, by_flat.shape[1] :]
 
     def hedges(self) -> tuple[Ints, Floats]:
-        """For each maturity, the quoted cap with the most vega, and that vega."""
+        """For each maturity, the quoted cap with the most vega, and that vega. Of equals, the lowest strike."""
         vegas = np.empty(len(self._caps))
         for position in self._positions:
             vegas[position.rows] = position.vega() / BP
-        order = np.lexsort((vegas, self.maturity))
-        rows = order[self._smiles.curves.last]
+        by_strike = np.split(self._order, self._smiles.curves.first[1:])
+        rows = np.array([caps[first_highest(vegas[caps], 1e-9 * vegas[caps].max())] for caps in by_strike])
         return rows, vegas[rows]
 
 

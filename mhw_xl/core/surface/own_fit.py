@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mhw_xl.core.arrays import BP, Floats, Ints, Mask, Segments, sum_by
+from mhw_xl.core.arrays import BP, Floats, Ints, Mask, Segments, first_highest, sum_by
 from mhw_xl.core.curves.curve import node_count
 from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import iso, years
@@ -173,7 +173,8 @@ class OwnFit:
         misses = model - market
         for trade in np.unique(self._owner[misses > _LEAST_MISS]).tolist():
             span = self.rights.trades.span(trade)
-            worst, more = span.start + int(misses[span].argmax()), np.count_nonzero(misses[span] > _LEAST_MISS) - 1
+            worst = span.start + first_highest(misses[span], 1e-12)
+            more = np.count_nonzero(misses[span] > _LEAST_MISS) - 1
             self._position.said.notes[trade] = (
                 f"no sigma fits the European of {iso(self.rights.dates[worst])}, which the model overprices by "
                 f"{misses[worst] / BP:.2f} bp" + f", nor {more} more" * bool(more)

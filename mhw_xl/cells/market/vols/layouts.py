@@ -173,7 +173,7 @@ def _from_columns(grid: Grid, columns: Columns) -> VolTable:
     lines = grid if columns.line == "row" else transposed(grid)
     top = next(at for at, row in enumerate(lines) if set(headers.values()) <= set(row))
     titles = _titles(lines[:top])
-    for key in cells.keys() & {"expiry", "tenor"}:
+    for key in sorted(cells.keys() & {"expiry", "tenor"}):
         cells[key] = in_months(cells[key], headers[key])
         titles += [headers[key]] * bool(said(headers[key], "product"))
     is_spare = {"swaption": {"expiry", "tenor"} <= cells.keys(), "offset": "strike" in cells}

@@ -289,7 +289,7 @@ def read_vols(grid: Grid, options: Options, name: str, of_caps: bool = False, sp
 def _read_vols(grid: Grid, given: tuple[tuple[str, Any], ...], name: str, of_caps: bool, spreads: bool) -> Basket:
     table, options = find_vols(grid, name, of_caps), dict(given)
     columns = table.columns
-    for column in columns.cells.keys() & {"strike", "shift"}:
+    for column in sorted(columns.cells.keys() & {"strike", "shift"}):
         columns.rate_unit(column)
     said = _context(table, of_caps)
     cells: dict[str, Sequence[Any]] = {**columns.cells, **({"facts": said.rows} if said.rows else {})}
