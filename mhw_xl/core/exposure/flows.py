@@ -90,8 +90,8 @@ class Flows(Rowwise):
 
 def totals(groups: Ints, count: int, weights: Floats, values: Floats) -> Floats:
     """Σ weight·values over the rows of each group, as (count, the values' columns)."""
-    from scipy.sparse import csr_array  # slow to import
-
     if count == 1:
         return (weights @ values)[None]
-    return np.asarray(csr_array((weights, (groups, np.arange(len(groups)))), (count, len(groups))) @ values)
+    from scipy.sparse import csc_array  # slow to import
+
+    return np.asarray(csc_array((weights, groups, np.arange(len(groups) + 1)), (count, len(groups))) @ values)

@@ -18,7 +18,7 @@ _BLOCK = 256
 def _sobol(paths: int) -> Ints:
     from scipy.stats.qmc import Sobol  # slow to import
 
-    return (Sobol(_SOBOL_DAYS, scramble=False).random(paths).T * 2**_BITS).astype(np.int64)
+    return (Sobol(_SOBOL_DAYS, scramble=False).random(paths).T * 2**_BITS).astype(np.int64, order="C")
 
 
 @lru_cache(maxsize=8)
@@ -54,7 +54,7 @@ class Sample:
         clock, self._places = clock[has_moved], has_moved.cumsum() - 1
         keys = _leading(np.concatenate([_coarse_first(self._place(days)) for days in groups]))
         shift = np.random.default_rng(self._day).integers(2**_BITS, size=(_SOBOL_DAYS, 1))
-        points = ndtri((((_sobol(paths) ^ shift)[: len(keys)]) + 0.5) / 2**_BITS)
+        points = ndtri(((_sobol(paths)[: len(keys)] ^ shift[: len(keys)]) + 0.5) / 2**_BITS)
         joint = correlations(clock, clock[keys])
         inverse = np.linalg.inv(np.linalg.cholesky(joint[keys] + 1e-11 * np.eye(len(keys))))
         if len(clock) == len(keys):
@@ -82,7 +82,7 @@ class Sample:
         from scipy.sparse import csr_array  # slow to import
 
         rows, columns = slopes.nonzero()
-        shape = len(slopes), len(self._values)
-        sums = csr_array((slopes[rows, columns], (rows, self._place(days)[columns])), shape) @ self._values
+        starts, shape = rows.searchsorted(np.arange(len(slopes) + 1)), (len(slopes), len(self._values))
+        sums = csr_array((slopes[rows, columns], self._place(days)[columns], starts), shape) @ self._values
         sums -= (slopes @ self._shift(days, later))[:, None]
         return np.asarray(sums)
