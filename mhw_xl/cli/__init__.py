@@ -1,9 +1,12 @@
 """The `mhw` command."""
 
 import argparse
+import atexit
+import gc
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +14,12 @@ from mhw_xl import __version__
 from mhw_xl.core.errors import MhwError
 from mhw_xl.runtime import calculating
 
-from . import actions, price
+from . import price
+
+
+def _action(name: str) -> Callable[[argparse.Namespace], int]:
+    """One of `actions`, imported when it runs: the tools that build workbooks would hold up `mhw price`."""
+    return lambda arguments: getattr(import_module(".actions", __name__), name)(arguments)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -28,24 +36,29 @@ def _parser() -> argparse.ArgumentParser:
             added.add_argument("--force", action="store_true", help="replace files that are in the way")
         return added
 
-    demo = command("demo", actions.demo_command, "calibrate to the paper's data and write the template mhw.xlsm", True)
+    demo = command(
+        "demo", _action("demo_command"), "calibrate to the paper's data and write the template mhw.xlsm", True
+    )
     demo.add_argument("directory", nargs="?", type=Path, default=Path(), metavar="DIR", help="where; here by default")
     demo.add_argument(
         "--desk", action="store_true", help="write mhw_desk.xlsm, with a made-up market and book of today"
     )
-    command("install", actions.install_command, "put the add-in where Excel loads it", True)
-    command("uninstall", actions.uninstall_command, "take the add-in away")
-    command("doctor", actions.doctor_command, "check the installation and say how to mend it")
-    run = command("run", actions.run_command, "recalculate a saved template without Excel and write a report", True)
+    command("install", _action("install_command"), "put the add-in where Excel loads it", True)
+    command("uninstall", _action("uninstall_command"), "take the add-in away")
+    command("doctor", _action("doctor_command"), "check the installation and say how to mend it")
+    run = command("run", _action("run_command"), "recalculate a saved template without Excel and write a report", True)
     run.add_argument("workbook", type=Path, metavar="WORKBOOK")
     run.add_argument("-o", "--output", type=Path, metavar="OUT", help="WORKBOOK_report.xlsx by default")
     run.add_argument("--calibrate", action="store_true", help="refit first, instead of using the stored model")
     renew = command(
-        "upgrade", actions.upgrade_command, "put a saved template's inputs and stored model into the current one", True
+        "upgrade",
+        _action("upgrade_command"),
+        "put a saved template's inputs and stored model into the current one",
+        True,
     )
     renew.add_argument("workbook", type=Path, metavar="WORKBOOK")
     renew.add_argument("-o", "--output", type=Path, metavar="OUT", help="WORKBOOK_upgraded.xlsm by default")
-    fit = command("calibrate", actions.calibrate_command, "build curves and calibrate from CSV or xlsx files")
+    fit = command("calibrate", _action("calibrate_command"), "build curves and calibrate from CSV or xlsx files")
     fit.usage = "%(prog)s --date DATE [options] QUOTES [QUOTES ...] VOLS"
     fit.add_argument("--date", required=True, help="the value date, such as 2015-09-10")
     fit.add_argument(
@@ -64,6 +77,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the process is ours. Sweeping scipy's and pandas' objects on the way out takes half a second.
+        atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a redirected Windows console lacks most characters

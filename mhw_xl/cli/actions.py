@@ -15,7 +15,7 @@ from mhw_xl.core.errors import MhwError
 from mhw_xl.excel.addin import build, doctor, install
 from mhw_xl.excel.files import sources
 from mhw_xl.excel.files.reading import read_workbook
-from mhw_xl.excel.files.saving import in_the_way, save
+from mhw_xl.excel.files.saving import check_folder, check_target, in_the_way, save
 from mhw_xl.excel.illustration import BANNER, banner_of, illustration
 from mhw_xl.excel.saved.recalculation import saved_in, shipped
 from mhw_xl.excel.template.contents import TITLED
@@ -36,9 +36,7 @@ def _desk_demo(path: Path, force: bool) -> int:
     if path.exists() and not force:  # before the wait
         raise in_the_way(path)
     today = to_date(int(calendar.target().add_business_days(serial(date.today()) + 1, -1)))
-    print(
-        f"A made-up market of {today}, and a made-up book. Calibrating and running XVA take up to a minute.", flush=True
-    )
+    print(f"A made-up market of {today}, and a made-up book. Calibrating and running XVA...", flush=True)
     saved = illustration(today)
     show_model(saved.inputs["StoredModel"], {})
     save(path, build.template(saved=saved, banner=BANNER), force)
@@ -47,13 +45,14 @@ def _desk_demo(path: Path, force: bool) -> int:
 
 
 def demo_command(arguments: argparse.Namespace) -> int:
+    path = arguments.directory / ("mhw_desk.xlsm" if arguments.desk else "mhw.xlsm")
+    check_folder(path)
     if arguments.desk:
-        return _desk_demo(arguments.directory / "mhw_desk.xlsm", arguments.force)
+        return _desk_demo(path, arguments.force)
     values = shipped().values()
     print(f"The paper's market of {sources.PAPER_DATE}: two curves, then nine ATM swaptions.")
     show_model(values["Model"], sources.PAPER_PARAMETERS)
     show_fit(udfs.MHW_FIT(values["Curves"], values["Model"], values["Vols"], values["CalibrationOptions"]))
-    path = arguments.directory / "mhw.xlsm"
     save(path, build.template(), arguments.force)
     print(f"\nWrote {path}. To use it in Excel, run mhw install first.")
     return 0
@@ -74,20 +73,17 @@ def calibrate_command(arguments: argparse.Namespace) -> int:
     return 0 if model[4][1].startswith("converged") else 1
 
 
-def _target(arguments: argparse.Namespace, kind: str, suffix: str) -> Path:
+def _target(arguments: argparse.Namespace, kind: str, suffix: str, may_exist: bool) -> Path:
     """Where to write the report or the upgraded workbook."""
     source: Path = arguments.workbook
-    target: Path = arguments.output or source.with_name(f"{source.stem}_{kind}{suffix}")
-    if target.exists() and target.samefile(source):
-        raise MhwError(f"{target} is the input, which is never written. Give another name after -o.")
-    if target.suffix.lower() != suffix:
-        raise MhwError(f"{target}: the result is an {suffix} workbook. Give it that ending.")
+    target: Path = arguments.output or source.parent / f"{source.stem}_{kind}{suffix}"
+    check_target(target, suffix, [source], may_exist)
     return target
 
 
 def upgrade_command(arguments: argparse.Namespace) -> int:
+    target = _target(arguments, "upgraded", ".xlsm", may_exist=True)  # `save` accepts one that is the same already
     upgraded, left_behind = upgrade(arguments.workbook)
-    target = _target(arguments, "upgraded", ".xlsm")
     save(target, upgraded, arguments.force)
     print(f"Wrote {target}, with the inputs and the stored model of {arguments.workbook}.")
     if left_behind:
@@ -101,11 +97,11 @@ def _announce(job: Job) -> None:
 
 
 def run_command(arguments: argparse.Namespace) -> int:
+    target = _target(arguments, "report", ".xlsx", arguments.force)
     book = read_workbook(arguments.workbook)
     saved = saved_in(book, arguments.workbook)
     if banner := banner_of(book):
         saved = replace(saved, warnings=(banner, *saved.warnings))
-    target = _target(arguments, "report", ".xlsx")
     if arguments.calibrate:
         stored = {"StoredModel": saved.calibration(), "CalibratedAt": as_grid(f"{datetime.now():%Y-%m-%d %H:%M:%S}")}
         saved = saved.replaced(stored)

@@ -1,12 +1,10 @@
 """`mhw price`: from files of quotes, vols and trades to one report."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
-from mhw_xl.core.errors import MhwError
-from mhw_xl.excel.files.saving import in_the_way, save
+from mhw_xl.excel.files.saving import check_target, save
 from mhw_xl.excel.files.tables import workbook
 
 from .display import show_curves, show_model
@@ -29,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date", required=True, help="the value date, such as 2015-09-10")
     add("-o", "--output", type=Path, metavar="REPORT", help="TRADES_report.xlsx, beside TRADES, by default")
     add("--marks", choices=("market", "model"), default="market", help="mark to the market's vols (default) or not")
+    add("--no-cashflows", action="store_true", help="leave out the sheet of cash flows, which takes most of the time")
 
     add = parser.add_argument_group("further files").add_argument
     add("--smile", type=Path, metavar="FILE", help="rows such as 5y10y against offsets such as -50bp")
@@ -49,27 +48,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--{name}-sheet", metavar="NAME")
 
 
-def _report_path(arguments: argparse.Namespace) -> Path:
-    """Where the report goes. Whatever would stop it from being written is said now."""
-    target: Path = arguments.output or arguments.trades.parent / f"{arguments.trades.stem}_report.xlsx"
-    if target.exists() and any(path.exists() and target.samefile(path) for path in files(arguments)):
-        raise MhwError(f"{target} is an input, which is never written. Give another name after -o.")
-    if target.suffix.lower() != ".xlsx" or target.is_dir():
-        raise MhwError(f"{target}: the report is an .xlsx workbook. Give a file name with that ending after -o.")
-    if target.exists() and not arguments.force:
-        raise in_the_way(target)
-    folder = next(parent for parent in target.absolute().parents if parent.exists())
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise MhwError(f"{target} cannot be written in {folder}. Give another place after -o.")
-    return target
-
-
 def price_command(arguments: argparse.Namespace) -> int:
-    target = _report_path(arguments)
+    target: Path = arguments.output or arguments.trades.parent / f"{arguments.trades.stem}_report.xlsx"
+    check_target(target, ".xlsx", files(arguments), arguments.force)
     with progress() as say:
         say("Reading the files and building the curves")
         inputs = read_inputs(arguments)
-        results = work_out(inputs, arguments.marks == "market", arguments.smile_spreads, say)
+        results = work_out(
+            inputs, arguments.marks == "market", arguments.smile_spreads, not arguments.no_cashflows, say
+        )
         say("Writing the report")
         pages = table_pages(inputs, results)
         said = remarks(inputs, results, pages)

@@ -137,7 +137,7 @@ def summary(arguments: argparse.Namespace, inputs: Inputs, results: Results, sai
     table += [["Remark", about, text] for about, text in said]
     table += [["File", "quotes", source.place] for source in inputs.market.quotes]
     table += [["File", name, source.place] for name, source in {"vols": inputs.market.vols, **inputs.sources}.items()]
-    for name in ("options", "curve_options", "book_options", "xva_options", "smile_spreads"):
+    for name in ("options", "curve_options", "book_options", "xva_options", "smile_spreads", "no_cashflows"):
         if given := getattr(arguments, name):
             table.append(["Option", flag(name), "yes" if given is True else given])
     table += [["Curve", *line.split(": ", 1)] for line in curve_lines(inputs.market.curves)]

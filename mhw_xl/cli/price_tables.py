@@ -160,7 +160,7 @@ def _counterparties(inputs: Inputs, results: Results, credit: CreditTable, dynam
     results.tables |= {"XVA": xvas, "Exposure": exposures}
 
 
-def work_out(inputs: Inputs, to_market: bool, smile_spreads: bool, say: Progress) -> Results:
+def work_out(inputs: Inputs, to_market: bool, smile_spreads: bool, with_cash_flows: bool, say: Progress) -> Results:
     """Bad vols raise an error. From then on a failure is recorded, and the work goes on."""
     say("Calibrating")
     results = _calibrate(inputs)
@@ -172,8 +172,9 @@ def work_out(inputs: Inputs, to_market: bool, smile_spreads: bool, say: Progress
     _prices(inputs, results, marks)
     say("Working out the risk")
     _risk(inputs, results, marks, not to_market)
-    say("Listing the cash flows")
-    _cash_flows(inputs, results)
+    if with_cash_flows:
+        say("Listing the cash flows")
+        _cash_flows(inputs, results)
     if inputs.credit:
         _counterparties(inputs, results, inputs.credit, read_dynamics(marks, inputs.curves.value_date), say)
     return results

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import xlwings
-from pyopenvba.apps.excel import ExcelApplication
 
 from mhw_xl.core.errors import MhwError
 
@@ -66,6 +65,8 @@ def literal(text: str) -> str:
 
 def server_command(settings: Mapping[str, str]) -> str:
     """The command line that Excel starts Python with, from running the VBA that builds it."""
+    from pyopenvba.apps.excel import ExcelApplication  # slow to import
+
     switches = {"true": "True", "false": "False"}
     cases = "".join(
         f"Case {literal(name)}: GetConfig = {switches.get(value.lower()) or literal(value)}\n"

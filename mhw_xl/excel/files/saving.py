@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from mhw_xl.core.errors import MhwError
@@ -9,6 +10,23 @@ from mhw_xl.core.errors import MhwError
 
 def in_the_way(path: Path) -> MhwError:
     return MhwError(f"{path} exists and was left as it is. Move it, or add --force to replace it.")
+
+
+def check_target(path: Path, suffix: str, inputs: Iterable[Path], may_exist: bool) -> None:
+    """Says now, before the work, whatever would stop a workbook from being written here."""
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise MhwError(f"{path} is an input, which is never written. Give another name after -o.")
+    if path.suffix.lower() != suffix or path.is_dir():
+        raise MhwError(f"{path}: the result is an {suffix} workbook. Give a file name with that ending after -o.")
+    if path.exists() and not may_exist:
+        raise in_the_way(path)
+    check_folder(path)
+
+
+def check_folder(path: Path) -> None:
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise MhwError(f"{path} cannot be written in {folder}. Give another place.")
 
 
 def check_free(path: Path, data: bytes) -> None:

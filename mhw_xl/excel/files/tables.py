@@ -43,6 +43,7 @@ def continued(page: Page) -> Iterator[Page]:
 
 def _width(value: Any, code: str | None) -> int:
     """At least the characters that a cell shows."""
+    value, code = value if isinstance(value, Figure) else (value, code)
     if isinstance(value, str) or value is None:
         return len(value or "")
     if code in (None, "General") or not math.isfinite(value):
@@ -50,8 +51,18 @@ def _width(value: Any, code: str | None) -> int:
     return len(f"{value * (100 if '%' in code else 1):,.0f}") + len(code.lstrip("#,0"))
 
 
-def _figures(row: Sequence[Any], codes: Sequence[str | None]) -> list[tuple[Any, str | None]]:
-    return [cell if isinstance(cell, Figure) else (cell, code) for cell, code in zip(row, codes, strict=True)]
+def _column_width(cells: Sequence[Any], code: str | None) -> int:
+    """Of the plain numbers, only the highest and the lowest can be the widest."""
+    numbers = [cell for cell in cells if type(cell) is float and math.isfinite(cell)]
+    others = {cell for cell in cells if type(cell) is not float or not math.isfinite(cell)}
+    ends = (min(numbers), max(numbers)) if numbers else ()
+    return max((_width(cell, code) for cell in (*others, *ends)), default=0)
+
+
+def _lines(cell: Any) -> int:
+    """How many a text is wrapped onto; 0 for what fits its column."""
+    text = cell.value if isinstance(cell, Figure) else cell
+    return len(textwrap.wrap(text, _WIDEST)) if isinstance(text, str) and len(text) > _WIDEST else 0
 
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any, is_figure: bool, style: Any) -> None:
@@ -72,22 +83,24 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, is_figure: bool, 
 def _write_page(sheet: Any, page: Page, style: Any) -> None:
     header, *rows = page.table
     codes = [page.formats.get(title) for title in header]
-    widths = [len(title) for title in header]
-    for row in rows:
-        widths = list(map(max, widths, (_width(*figure) for figure in _figures(row, codes))))
-    for column, (title, code, width) in enumerate(zip(header, codes, widths, strict=True)):
+    aligns = [{"align": "right"} if code else {"align": "left", "indent": 1} for code in codes]
+    too_wide = []
+    for column, (title, code) in enumerate(zip(header, codes, strict=True)):
+        width = max(len(title), _column_width([row[column] for row in rows], code))
+        too_wide += [column] * (width > _WIDEST)
         sheet.set_column(column, column, min(width, _WIDEST) * 1.1 + 3)
-        align = {"align": "right"} if code else {"align": "left", "indent": 1}
-        sheet.write_string(0, column, title, style(bold=True, bg_color="#DDE5F0", bottom=1, **align))
+        sheet.write_string(0, column, title, style(bold=True, bg_color="#DDE5F0", bottom=1, **aligns[column]))
+
+    @cache
+    def shown(column: int, code: str | None, is_wrapped: bool) -> Any:
+        return style(num_format=code or "General", valign="top", text_wrap=is_wrapped, **aligns[column])
+
     for at, row in enumerate(rows, 1):
-        figures = _figures(row, codes)
-        lines = [len(textwrap.wrap(text, _WIDEST)) for text, _ in figures if _width(text, None) > _WIDEST]
-        if lines:
-            sheet.set_row(at, min(max(lines) * _LINE_HEIGHT, _MOST_HEIGHT))
-        for column, (value, code) in enumerate(figures):
-            align = {"align": "right"} if codes[column] else {"align": "left", "indent": 1}
-            shown = style(num_format=code or "General", valign="top", text_wrap=bool(lines), **align)
-            _write_cell(sheet, at, column, value, code is not None, shown)
+        if lines := max((_lines(row[column]) for column in too_wide), default=0):
+            sheet.set_row(at, min(lines * _LINE_HEIGHT, _MOST_HEIGHT))
+        for column, (cell, usual) in enumerate(zip(row, codes, strict=True)):
+            value, code = cell if isinstance(cell, Figure) else (cell, usual)
+            _write_cell(sheet, at, column, value, code is not None, shown(column, code, lines > 0))
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from xlsxwriter.utility import xl_range
@@ -12,7 +12,7 @@ from mhw_xl.cells.values.grid import ERROR, Grid, Table, as_grid, date_system, i
 from mhw_xl.core.errors import MhwError
 from mhw_xl.excel.files.reading import Workbook, position, read_workbook
 from mhw_xl.excel.template.contents import CALIBRATE, FORMAT_VERSION, FORMULAS, INPUTS, STORED, VERSION_NAME
-from mhw_xl.excel.template.formula import evaluate, lookup_in
+from mhw_xl.excel.template.formula import Lookup, lookup_in
 from mhw_xl.excel.template.sheets.shared import JOBS, Job
 from mhw_xl.udfs.formula_text import without_paths
 from mhw_xl.udfs.registry import FUNCTIONS
@@ -34,9 +34,15 @@ class Saved:
     warnings: tuple[str, ...] = ()
     version: int = FORMAT_VERSION
 
+    @cached_property
+    def _lookup(self) -> Lookup:
+        """Each formula is calculated once, whoever asks for it."""
+        return lookup_in(FORMULAS, self.inputs)
+
     def values(self) -> dict[str, Grid]:
+        """The inputs and the value of every formula, by name."""
         with date_system(self.is_1904):
-            return evaluate(FORMULAS, self.inputs)
+            return {name: self._lookup(name) for name in (*self.inputs, *FORMULAS)}
 
     def replaced(self, inputs: Mapping[str, Grid]) -> "Saved":
         return replace(self, inputs={**self.inputs, **inputs})
@@ -44,7 +50,7 @@ class Saved:
     def calibration(self) -> Grid:
         """The model table that Calibrate stores. One that failed or did not converge raises."""
         with date_system(self.is_1904):
-            table = CALIBRATE.value(lookup_in(FORMULAS, self.inputs))
+            table = CALIBRATE.value(self._lookup)
         problem = table[0][1] if table[0][0] == ERROR else table[4][1]
         if not str(problem).startswith("converged"):
             raise MhwError(str(problem))
@@ -53,7 +59,7 @@ class Saved:
     def run(self, job: Job) -> dict[str, Grid]:
         """What the job's button stores, by name. A table that fails holds its message."""
         with date_system(self.is_1904):
-            lookup = lookup_in(FORMULAS, self.inputs)
+            lookup = self._lookup
             return {name: STORED[name].formula.value(lookup) for name in job.tables} | {job.then: lookup(job.now)}
 
     def has(self, name: str) -> bool:

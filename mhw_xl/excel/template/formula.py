@@ -157,9 +157,3 @@ def lookup_in(formulas: Mapping[str, Formula], inputs: Mapping[str, Grid]) -> Lo
         return values[defined]
 
     return lookup
-
-
-def evaluate(formulas: Mapping[str, Formula], inputs: Mapping[str, Grid]) -> dict[str, Grid]:
-    """The inputs and the value of every formula, by name."""
-    lookup = lookup_in(formulas, inputs)
-    return {defined: lookup(defined) for defined in (*inputs, *formulas)}

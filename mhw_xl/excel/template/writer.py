@@ -99,15 +99,15 @@ class _Writer:
 
     def put(self, sheet: Any, row: int, column: int, value: Cell, style: Any) -> None:
         """Text is always written as text, so an id such as =1+1 never becomes a formula."""
-        if isinstance(value, dt.date):
+        if value is None:
+            sheet.write_blank(row, column, None, style)
+        elif isinstance(value, dt.date):
             is_dated = style.num_format in (DATE, TIME)
             sheet.write_datetime(row, column, value, style if is_dated else self.style("output", num_format=DATE))
         elif is_error(value) and shown(value) in _EXCEL_ERRORS:
             sheet.write_error(row, column, shown(value), style)
         elif isinstance(value, float) and not is_error(value):
             sheet.write_number(row, column, value, style)
-        elif value is None:
-            sheet.write_blank(row, column, None, style)
         elif str(value).startswith("<r>") and str(value).endswith("</r>"):  # XlsxWriter would take it for markup
             sheet.write_rich_string(row, column, "<", self.style("text"), str(value)[1:], style)
         else:
@@ -119,16 +119,20 @@ class _Writer:
         width = max(block.width, len(grid[0]))
         height = max(len(grid), block.room if self.live else 0)
         failed = is_error(grid[0][0]) and len(grid) == 1 and isinstance(block, Output | Stored)
+        rows = [(*cells, *[None] * (width - len(cells))) for cells in grid]
+        is_typed, last, styles = isinstance(block, Input) and not block.quiet, None, []
         for row in range(height):
-            for column in range(width):
-                value = grid[row][column] if row < len(grid) and column < len(grid[0]) else None
-                sample = grid[min(max(row, 1), len(grid) - 1)][column] if column < len(grid[0]) else None
-                sample = value if isinstance(block, Input) and not block.quiet else sample
-                style = self.style("warning") if failed else self.cell_style(block, row, column, sample)
+            cells = rows[row] if row < len(rows) else (None,) * width
+            # A result's header and its spare rows are aligned as its figures are.
+            sample = cells if is_typed else rows[min(max(row, 1), len(rows) - 1)]
+            if row < 2 or block.by_row or sample != last:  # most rows are spare, and alike
+                last, styles = sample, [self.cell_style(block, row, *cell) for cell in enumerate(sample)]
+            for column, (value, style) in enumerate(zip(cells, styles, strict=True)):
+                style = self.style("warning") if failed else style
                 if (row, column) == (0, 0) and self.live and isinstance(block, Output):
-                    last = top + len(grid) - 1, left + len(grid[0]) - 1
+                    corner = top + len(grid) - 1, left + len(grid[0]) - 1
                     sheet.write_dynamic_array_formula(
-                        top, left, *last, f"={block.formula.text}", style, 0 if value is None else value
+                        top, left, *corner, f"={block.formula.text}", style, 0 if value is None else value
                     )
                 else:
                     self.put(sheet, top + row, left + column, value, style)

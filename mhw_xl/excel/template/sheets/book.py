@@ -23,14 +23,15 @@ _COLUMNS, _ROOM, _REACH = 24, 1001, 10_001
 
 def book_sheet() -> Sheet:
     header = [*TRADE_HEADER, "netting_set", "settlement", "fixing", "spread", "expiry"]
+    # Exposure takes paths for as long as an exercise matters. Here that is brief, so the template is quick to build.
     trades: Table = [
         ["SW1", "swap", "spot", "7y", 0.006, "receiver", 2.5e7, None, "Bank A"],
-        ["SW2", "swap", "1y", "4y", 0.0075, "payer", 1e7, None, "Corporate B"],
-        ["OP1", "swaption", "5y", "5y", 0.02, "payer", 2e7, None, "Bank A"],
-        ["OP2", "swaption", "2y", "8y", 0.01, "receiver", -1.5e7, None, "Bank A"],
-        ["CP1", "capfloor", "spot", "5y", 0.005, "cap", 3e7, None, "Bank A"],
-        ["BM1", "bermudan", "1y", "9y", 0.012, "payer", 1e7, None, "Bank A"],
-        ["FR1", "fra", "3x9", None, 0.0005, "payer", 5e7, None, "Corporate B"],
+        ["SW2", "swap", "1y", "9y", 0.012, "payer", 1e7, None, "Corporate B"],
+        ["OP1", "swaption", "5y", "5y", 0.02, "payer", 2e7, None, "Bank A", "collateralised_cash"],
+        ["OP2", "swaption", "2y", "8y", 0.01, "receiver", -1.5e7, None, "Bank A", "collateralised_cash"],
+        ["CP1", "capfloor", "spot", "3y", 0.002, "cap", 3e7, None, "Corporate B"],
+        ["BM1", "bermudan", "1y", "2y", 0.002, "payer", 1e7, None, "Corporate B"],
+        ["FR1", "fra", "3x9", None, 0.0005, "payer", 5e7, None, "Bank A"],
     ]
     formats = (*TRADE_FORMATS, TEXT, TEXT, RATE, RATE, TEXT, *[GENERAL] * (_COLUMNS - len(header)))
     choices = TRADE_CHOICES | {9: ("physical", "collateralised_cash", "par_yield")}
