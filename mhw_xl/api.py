@@ -18,11 +18,11 @@ from .cells.market.surface.table import model_cells, read_dynamics, read_held, r
 from .cells.market.vols.reading import read_basket
 from .cells.results.bond_table import bond_table
 from .cells.results.book_table import book_table
-from .cells.results.exposure_table import EXPOSURE_OPTIONS, exposure_table
+from .cells.results.exposure_table import EXPOSURE_OPTIONS, exposure_table, read_days
 from .cells.results.fit_table import fit_table
 from .cells.results.flow_table import DATES, flow_table
 from .cells.results.risk_table import VOLS_BESIDE_SURFACE, risk_table
-from .cells.results.scenario_table import scenario_table
+from .cells.results.scenario_table import read_shifts, scenario_table
 from .cells.results.xva_table import XVA_OPTIONS, xva_table
 from .cells.trades.book import BOOK_OPTIONS, Book, read_book_on
 from .cells.values.grid import ERROR, Grid, Table, as_grid
@@ -180,7 +180,7 @@ def scenarios(
     book, fixed = _book(curves, trades, _options(options, BOOK_OPTIONS, True), fixings)
     cells = list(shifts) if isinstance(shifts, range) else shifts
     grid = _grid(cells) if hasattr(cells, "columns") else as_grid(cells)
-    return _frame(scenario_table(book, fixed, _source(model, curves), grid))
+    return _frame(scenario_table(book, fixed, _source(model, curves), read_shifts(grid)))
 
 
 @calculating()
@@ -212,7 +212,8 @@ def exposure(
     """As MHW_EXPOSURE, except that a netting set that fails raises."""
     settings = _options(options, EXPOSURE_OPTIONS, True)
     book, fixed = _book(curves, trades, settings, fixings)
-    return _dated(_sound(exposure_table(book, fixed, _dynamics(model, curves), as_grid(dates), settings)), "Date")
+    dynamics, days = _dynamics(model, curves), read_days(as_grid(dates), curves.value_date)
+    return _dated(_sound(exposure_table(book, fixed, dynamics, days, settings)), "Date")
 
 
 @calculating()

@@ -4,10 +4,11 @@ from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.market.model_table import CALIBRATION_OPTIONS, refit_options
 from mhw_xl.cells.market.surface.table import read_held, read_source
 from mhw_xl.cells.market.vols.reading import read_basket
+from mhw_xl.cells.results import waits
 from mhw_xl.cells.results.book_table import book_table
 from mhw_xl.cells.results.flow_table import flow_table
 from mhw_xl.cells.results.risk_table import VOLS_BESIDE_SURFACE, risk_table
-from mhw_xl.cells.results.scenario_table import scenario_table
+from mhw_xl.cells.results.scenario_table import read_shifts, scenario_table
 from mhw_xl.cells.trades.book import BOOK_OPTIONS, read_book_on
 from mhw_xl.cells.values.grid import Grid, Table, is_empty
 from mhw_xl.cells.values.options import read_options
@@ -30,7 +31,9 @@ def MHW_BOOK(curves: Grid, model: Grid, trades: Grid, options: Grid = BLANK, fix
     market = read_curves(curves)
     source = read_source(model, market)
     given = read_options(options, _PRICE_OPTIONS, True)
-    return book_table(*read_book_on(market, trades, given, fixings), source, given.get("measures", ()))
+    (book, market), measures = read_book_on(market, trades, given, fixings), given.get("measures", ())
+    waits.check_prices(book.trades, market.value_date, book.remarks, measures)
+    return book_table(book, market, source, measures)
 
 
 @udf(
@@ -53,6 +56,7 @@ def MHW_RISK(
         raise MhwError(VOLS_BESIDE_SURFACE)
     book, market = read_book_on(market, trades, read_options(options, _RISK_OPTIONS, True), fixings)
     refit = refit_options(model, given, not is_empty(vols))
+    waits.check_risk(book, market.value_date)
     return risk_table(market, held, book, None if is_empty(vols) else read_basket(vols, refit), refit)
 
 
@@ -70,7 +74,9 @@ def MHW_SCENARIOS(
     market = read_curves(curves)
     source = read_source(model, market)
     book, market = read_book_on(market, trades, read_options(options, BOOK_OPTIONS, True), fixings)
-    return scenario_table(book, market, source, shifts)
+    moves = read_shifts(shifts)
+    waits.check_scenarios(book, market.value_date, len(moves.rates))
+    return scenario_table(book, market, source, moves)
 
 
 @udf(options=BOOK_OPTIONS)

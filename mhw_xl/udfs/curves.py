@@ -13,7 +13,7 @@ from mhw_xl.cells.market.model_table import (
 from mhw_xl.cells.market.surface.building import SURFACE_OPTIONS, build_surface
 from mhw_xl.cells.market.surface.table import model_cells, read_source
 from mhw_xl.cells.market.vols.reading import read_basket
-from mhw_xl.cells.results import discounts
+from mhw_xl.cells.results import discounts, waits
 from mhw_xl.cells.results.fit_table import fit_table, profile_table
 from mhw_xl.cells.values.grid import Grid, Table
 from mhw_xl.cells.values.options import read_options
@@ -127,7 +127,9 @@ def MHW_GAMMA_PROFILE(curves: Grid, vols: Grid, options: Grid = BLANK) -> Table:
     no effect here.
     """
     settings = read_options(options, _PROFILE_OPTIONS)
-    return profile_table(read_curves(curves), read_basket(vols, settings), settings)
+    market, basket, steps = read_curves(curves), read_basket(vols, settings), settings.get("steps", 10)
+    waits.check_gamma_profile(basket, market.value_date, steps + 1)
+    return profile_table(market, basket, settings, steps)
 
 
 @udf(options=CALIBRATION_OPTIONS)

@@ -1,10 +1,13 @@
 """Counterparty risk."""
 
+from functools import partial
+
 from mhw_xl.cells.credit.names import read_credit
 from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.market.surface.table import read_dynamics
-from mhw_xl.cells.results.exposure_table import EXPOSURE_OPTIONS, exposure_table
-from mhw_xl.cells.results.xva_table import XVA_OPTIONS, xva_table
+from mhw_xl.cells.results import waits
+from mhw_xl.cells.results.exposure_table import EXPOSURE_OPTIONS, exposure_table, read_days
+from mhw_xl.cells.results.xva_table import XVA_OPTIONS, has_collateral, xva_table
 from mhw_xl.cells.trades.book import read_book_on
 from mhw_xl.cells.values.grid import Grid, Table
 from mhw_xl.cells.values.options import read_options
@@ -24,7 +27,10 @@ def MHW_EXPOSURE(
     """
     market, given = read_curves(curves), read_options(options, EXPOSURE_OPTIONS, True)
     book, market = read_book_on(market, trades, given, fixings)
-    return exposure_table(book, market, read_dynamics(model, market.value_date), dates, given)
+    today, is_margined = market.value_date, "threshold" in given or "margin_period" in given
+    dynamics, days = read_dynamics(model, today), read_days(dates, today)
+    waits.check_exposure(book, today, given.get("netting_set"), lambda name: is_margined, days)
+    return exposure_table(book, market, dynamics, days, given)
 
 
 @udf(
@@ -42,4 +48,7 @@ def MHW_XVA(
     """
     market, given = read_curves(curves), read_options(options, XVA_OPTIONS, True)
     book, fixed = read_book_on(market, trades, given, fixings)
-    return xva_table(book, fixed, read_dynamics(model, market.value_date), read_credit(credit, market), given)
+    today, by_trade = market.value_date, given.get("by") == "trade"
+    dynamics, names = read_dynamics(model, today), read_credit(credit, market)
+    waits.check_exposure(book, today, given.get("netting_set"), partial(has_collateral, names), by_trade=by_trade)
+    return xva_table(book, fixed, dynamics, names, given)

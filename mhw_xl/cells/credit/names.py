@@ -29,6 +29,7 @@ from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 
 MOST_ROWS = 10_000
+_COLLATERAL = ("threshold", "margin_period")
 OWN = "own"
 
 _NAME_COLUMNS = [spellings.split()[0] for spellings in vocabulary.NAMES]
@@ -151,6 +152,11 @@ class CreditTable:
             self._found[key] = found
         return self._found[key]
 
+    def has_collateral(self, name: str) -> bool:
+        """Whether its row has terms. Unlike `find`, it builds no hazard curve and refuses nothing."""
+        rows = self._rows.get(clean(_typed(name)), [])
+        return not all(is_unquoted(self._columns.cell(term, row)) for term in _COLLATERAL for row in rows)
+
     def own(self) -> Credit | None:
         return self.find(OWN).credit if OWN in self._rows else None
 
@@ -177,8 +183,7 @@ class CreditTable:
         titles = [title for title in columns.titles if _LEXICON.read(title).unknown and not attempt(as_date, title)]
         parts = [not_read(headers), not_read(titles, "title")]
         parts.append(not_read([float(columns.numbers[row]) for row in nameless], f"nameless {columns.line}"))
-        own = self._rows.get(OWN, [])
-        if not all(is_unquoted(columns.cell(name, row)) for name in ("threshold", "margin_period") for row in own):
+        if self.has_collateral(OWN):
             parts.append("collateral terms of own not read: a netting set's terms hold for both sides")
         return "; ".join(f"credit {part}" for part in parts if part)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mhw_xl.cells.trades.book import BOOK_OPTIONS, Book
-from mhw_xl.cells.trades.netting import NettingSet, netting_sets
+from mhw_xl.cells.trades.netting import NettingSet, netting_sets, rows_by_set
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import date_cell, read_term
 from mhw_xl.cells.values.grid import ERROR, Grid, Table, as_table, is_blank, is_empty, located
@@ -16,28 +16,13 @@ from mhw_xl.core.dates.terms import Terms
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.exposure.figures import Collateral
 from mhw_xl.core.exposure.profile import Profile, profile
-from mhw_xl.core.exposure.timeline import Timeline
+from mhw_xl.core.exposure.timeline import USUAL_DATES, Timeline
 from mhw_xl.core.model.dynamics import Dynamics
 
 EXPOSURE_OPTIONS = ("quantile", "threshold", "margin_period", "netting_set", *BOOK_OPTIONS)
 EXPOSURE_HEADER = ("Netting set", "Date", "EPE", "ENE", "EE", "PFE", "Status")
 QUANTILE = 0.95
-MOST_DATES = 20_000
-MOST_TRADE_DATES, MOST_SET_DATES = 5_000_000, 500_000
-
-_USUAL_DATES = 200
-
-
-def check_size(book: Book, dates: int = _USUAL_DATES) -> None:
-    for count, what, limit in (
-        (len(book.trades), "trades", MOST_TRADE_DATES),
-        (len(set(book.netting_sets)), "netting sets", MOST_SET_DATES),
-    ):
-        if count * dates > limit:
-            raise MhwError(
-                f"trades: {count:,} {what} on {dates:,} dates are too many; the limit is {limit // dates:,}. "
-                "Split the book by netting set."
-            )
+MOST_DATES, MOST_ROWS = 20_000, 500_000
 
 
 def agreed(threshold: float | None, margin_period: int | None) -> tuple[Collateral | None, str]:
@@ -48,7 +33,10 @@ def agreed(threshold: float | None, margin_period: int | None) -> tuple[Collater
     return Collateral(threshold or 0.0, margin_period or 0), note
 
 
-def _read_days(grid: Grid, today: int) -> Ints:
+def read_days(grid: Grid, today: int) -> Ints | None:
+    """The argument `dates` as days from the value date; None for the default dates."""
+    if is_empty(grid):
+        return None
     cells = [cell for row in as_table(grid, "dates") for cell in row if not is_blank(cell)]
     cells = cells[len(cells) > 1 and words.key(cells[0]) in ("date", "dates", "tenor", "tenors") :]
     with located("dates"):
@@ -87,9 +75,14 @@ def _rows(one: NettingSet, curves: Curves, dynamics: Dynamics, asked: Ints | Non
 
 
 @np.errstate(all="ignore")
-def exposure_table(book: Book, curves: Curves, dynamics: Dynamics, dates: Grid, options: Options) -> Table:
-    asked = None if is_empty(dates) else _read_days(dates, curves.value_date)
-    check_size(book, _USUAL_DATES if asked is None else len(asked))
+def exposure_table(book: Book, curves: Curves, dynamics: Dynamics, asked: Ints | None, options: Options) -> Table:
+    """`asked` is from `read_days`."""
+    sets, dates = len(rows_by_set(book, options.get("netting_set"))), USUAL_DATES if asked is None else len(asked)
+    if sets * dates > MOST_ROWS:
+        raise MhwError(
+            f"trades: {sets:,} netting sets on {dates:,} dates are over the limit of {MOST_ROWS:,} rows. "
+            "Give fewer dates, or ask for one set with netting_set=."
+        )
     table: Table = [list(EXPOSURE_HEADER)]
     for one in netting_sets(book, curves, dynamics, options.get("netting_set")):
         try:

@@ -39,8 +39,7 @@ def fit_table(curves: Curves, source: Dynamics | Marks, basket: Basket) -> Table
     return [["Quote", "Expiry", "Tenor", *numbers], *map(list, rows)]
 
 
-def profile_table(curves: Curves, basket: Basket, options: Options) -> Table:
-    steps = options.get("steps", 10)
+def profile_table(curves: Curves, basket: Basket, options: Options, steps: int) -> Table:
     profile = gamma_profile(priced_basket(basket, curves), settings_of(options), np.arange(steps + 1) / steps)
     rows = [
         [fit.model.gamma, fit.model.a, fit.model.sigma, fit.rmse_bp, basket.remarked(fit.status)] for fit in profile

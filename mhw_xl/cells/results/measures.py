@@ -24,7 +24,7 @@ from mhw_xl.core.pricing.position import Source
 from mhw_xl.core.pricing.trades import Product, Trades
 from mhw_xl.core.vols.formulas import QuotedVols
 
-from . import breakdowns
+from . import breakdowns, waits
 
 MEANINGS = {
     "price": "Today's value, for the notional.",
@@ -168,6 +168,7 @@ def price_cells(
         source: Source = None if model is None else read_source(model, market)
         trades = _read_one(pricing, tuple(arguments.items()), today, options) if call.is_single else None
         trades = trades or _read(pricing, call, today, settings)
+        waits.check_prices(trades, today, call.remarks, names)
         if "vol" in arguments or "price" in arguments:
             source = _quoted_vols(call, trades, market, settings)
         if wanted == pricing.breakdown:

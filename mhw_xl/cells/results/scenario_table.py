@@ -1,6 +1,7 @@
 """A book's value under shifts of rates and vols."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from mhw_xl.cells.trades.book import Book
 from mhw_xl.cells.values import words
@@ -19,6 +20,13 @@ _HEADERS = words.named(
     "rates rate rate_shift rates_shift shift shifts curve curves",
     "vol vols vol_shift vol_shifts volatility volatility_shift",
 )
+
+
+class Shifts(NamedTuple):
+    """Decimals, one for each scenario. `vols` is None if the table has no column for them."""
+
+    rates: list[float]
+    vols: list[float] | None
 
 
 def _shift(cell: Cell, header: Cell) -> float:
@@ -44,8 +52,8 @@ def _kind(cell: Cell) -> str | None:
     return _HEADERS.get(words.heading(cell))
 
 
-def _read_shifts(grid: Grid) -> dict[str, list[float]]:
-    """Those of `rates` and of `vol`, as far as they are given. Headers may run across or down."""
+def _by_kind(grid: Grid) -> dict[str, list[float]]:
+    """The shifts of `rates` and of `vol`, as far as they are given. Headers may run across or down."""
     rows = _filled(grid)
     if not any(_kind(cell) for row in rows[:1] for cell in row):
         return {"rates": _column([cell for row in rows for cell in row if not is_blank(cell)])}
@@ -61,11 +69,14 @@ def _read_shifts(grid: Grid) -> dict[str, list[float]]:
     return shifts
 
 
-def scenario_table(book: Book, curves: Curves, source: Dynamics | Marks, grid: Grid) -> Table:
+def read_shifts(grid: Grid) -> Shifts:
     with located("shifts"):
-        shifts = _read_shifts(grid)
-    none = [0.0] * max(map(len, shifts.values()))
-    rates, vols = shifts.get("rates", none), shifts.get("vol", none)
+        found = _by_kind(grid)
+    return Shifts(found.get("rates") or [0.0] * len(found["vol"]), found.get("vol"))
+
+
+def scenario_table(book: Book, curves: Curves, source: Dynamics | Marks, shifts: Shifts) -> Table:
+    rates, vols = shifts.rates, shifts.vols or [0.0] * len(shifts.rates)
     base, *values = scenario_values(book.trades, curves, source, [0.0, *rates], book.remarks, [0.0, *vols]).tolist()
     book.raise_first_fault()
     table: Table = [["Shift (bp)", "Value", "P&L", "Vol shift (bp)"]]
@@ -73,4 +84,4 @@ def scenario_table(book: Book, curves: Curves, source: Dynamics | Marks, grid: G
         table.append([round(rate * 1e4, 9), value, value - base, round(vol * 1e4, 9)])
     if remark := book.last_words():
         table.append([remark, "", "", ""])
-    return table if "vol" in shifts else [row[:3] for row in table]
+    return table if shifts.vols else [row[:3] for row in table]

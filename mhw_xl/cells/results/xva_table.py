@@ -16,7 +16,7 @@ from mhw_xl.core.exposure.profile import Profile, profile
 from mhw_xl.core.exposure.timeline import Timeline
 from mhw_xl.core.model.dynamics import Dynamics
 
-from .exposure_table import QUANTILE, agreed, check_size, failed_profile, profile_rows
+from .exposure_table import QUANTILE, agreed, failed_profile, profile_rows
 
 XVA_OPTIONS = ("funding_spread", "quantile", "by", "netting_set", *BOOK_OPTIONS)
 MOST_BY_TRADE = 2000
@@ -24,6 +24,11 @@ MOST_BY_TRADE = 2000
 XVA_HEADER = ["Netting set", "Value", "CVA", "DVA", "FVA", "CS01", "Peak PFE", "Basel EEPE", "Status"]
 _BY_TRADE = ["Netting set", "id", "Value", "CVA share", "CVA change if removed", "Status"]
 _NOTHING = Adjustments(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, np.zeros(0), np.zeros(0))
+
+
+def has_collateral(credit: CreditTable, netting_set: str) -> bool:
+    """For a name as the book has it. A blank may belong to the only counterparty."""
+    return credit.has_collateral(netting_set or (credit.names[0] if len(credit.names) == 1 else UNNAMED))
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,6 @@ class Adjuster:
 def xva_table(book: Book, curves: Curves, dynamics: Dynamics, credit: CreditTable, options: Options) -> Table:
     if options.get("by") == "grid":
         raise MhwError("options: by=grid is for MHW_RISK. Write by=trade, or drop it.")
-    check_size(book)
     call = Adjuster(curves, dynamics, credit, options)
     sets = netting_sets(book, curves, dynamics, options.get("netting_set"))
     if options.get("by") == "trade":

@@ -43,23 +43,28 @@ class NettingSet:
         return f"ok: {notes}" if notes else "ok"
 
 
-def _chosen(groups: dict[str, list[int]], name: str | None) -> list[list[int]]:
-    if name is None:
+def rows_by_set(book: Book, only: str | None = None) -> list[list[int]]:
+    """The rows of each set, in the order of their first trades; or of `only` one.
+
+    Names that differ only in case are one set, and so are all the blanks.
+    """
+    groups: dict[str, list[int]] = {}
+    for row, name in enumerate(book.netting_sets):
+        groups.setdefault(clean(name), []).append(row)
+    if only is None:
         return list(groups.values())
-    key = "" if name == UNNAMED and "" in groups else clean(name)
+    key = "" if only == UNNAMED and "" in groups else clean(only)
     if key not in groups and key != "largest":
-        raise MhwError(f"options: netting_set: no trade is in {shown(name)}. Give a name from trades, or largest.")
+        raise MhwError(f"options: netting_set: no trade is in {shown(only)}. Give a name from trades, or largest.")
     return [groups.get(key) or max(groups.values(), key=len)]
 
 
 def netting_sets(book: Book, curves: Curves, dynamics: Dynamics, only: str | None = None) -> list[NettingSet]:
-    """In the order of their first trades. Names that differ only in case are one set, and so are all the blanks."""
+    """Those of `rows_by_set`, with the book priced."""
+    chosen, has_names = rows_by_set(book, only), any(map(clean, book.netting_sets))
     prices, remarks, ids = evaluate(book.trades, curves, dynamics, book.remarks)["price"], book.remarks, book.ids()
     is_listed = np.isin(book.trades.contracts.product, LISTED)
     prices[is_listed | np.isnan(prices)] = 0.0
-    groups: dict[str, list[int]] = {}
-    for row, name in enumerate(book.netting_sets):
-        groups.setdefault(clean(name), []).append(row)
 
     def named(what: str, rows: list[int]) -> str:
         return f"{what}: {first_few([ids[row] for row in rows], _MOST_NAMED)}" if rows else ""
@@ -68,7 +73,7 @@ def netting_sets(book: Book, curves: Curves, dynamics: Dynamics, only: str | Non
         name, direct = book.netting_sets[rows[0]], [row for row in rows if not is_listed[row]]
         fault = book.first_fault([row for row in direct if row in remarks.faults])
         notes = [
-            "trades with no netting_set, taken as one" * bool(direct and not name and len(groups) > 1),
+            "trades with no netting_set, taken as one" * bool(direct and not name and has_names),
             named("left out, as listed", [row for row in rows if is_listed[row]]),
             named("left out, as expired with no exercised", [row for row in direct if row in remarks.left_out]),
             named("see the status in MHW_BOOK of", [row for row in direct if row in remarks.notes]),
@@ -77,4 +82,4 @@ def netting_sets(book: Book, curves: Curves, dynamics: Dynamics, only: str | Non
         live = [row for row in direct if row not in remarks.ended and book.trades.notional[row]]
         return NettingSet(name or UNNAMED, book, rows, live, prices, notes, fault)
 
-    return list(map(netting_set, _chosen(groups, only)))
+    return list(map(netting_set, chosen))

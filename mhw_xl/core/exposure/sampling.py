@@ -9,7 +9,7 @@ from mhw_xl.core.arrays import Floats, Ints
 
 from .states import SAME_STATE, States, correlations
 
-_SOBOL_DAYS = 16
+SOBOL_DAYS = 16
 _BITS = 30
 _BLOCK = 256
 
@@ -18,7 +18,7 @@ _BLOCK = 256
 def _sobol(paths: int) -> Ints:
     from scipy.stats.qmc import Sobol  # slow to import
 
-    return (Sobol(_SOBOL_DAYS, scramble=False).random(paths).T * 2**_BITS).astype(np.int64, order="C")
+    return (Sobol(SOBOL_DAYS, scramble=False).random(paths).T * 2**_BITS).astype(np.int64, order="C")
 
 
 @lru_cache(maxsize=8)
@@ -29,7 +29,7 @@ def _noise(block: int, paths: int) -> Floats:
 
 def _leading(places: Ints) -> Ints:
     """The first few of these, each once."""
-    return places[np.sort(np.unique(places, return_index=True)[1])][:_SOBOL_DAYS]
+    return places[np.sort(np.unique(places, return_index=True)[1])][:SOBOL_DAYS]
 
 
 def _coarse_first(places: Ints) -> Ints:
@@ -53,7 +53,7 @@ class Sample:
         has_moved = np.diff(clock, prepend=0.0) > SAME_STATE * clock
         clock, self._places = clock[has_moved], has_moved.cumsum() - 1
         keys = _leading(np.concatenate([_coarse_first(self._place(days)) for days in groups]))
-        shift = np.random.default_rng(self._day).integers(2**_BITS, size=(_SOBOL_DAYS, 1))
+        shift = np.random.default_rng(self._day).integers(2**_BITS, size=(SOBOL_DAYS, 1))
         points = ndtri(((_sobol(paths)[: len(keys)] ^ shift[: len(keys)]) + 0.5) / 2**_BITS)
         joint = correlations(clock, clock[keys])
         inverse = np.linalg.inv(np.linalg.cholesky(joint[keys] + 1e-11 * np.eye(len(keys))))

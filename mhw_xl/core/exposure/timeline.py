@@ -17,6 +17,8 @@ from .profile import daily_discounts, end_of_exposure
 from .standin import StandIn, stand_in
 
 YEAR = 365
+USUAL_DATES = 200
+"""About how many default dates a netting set has."""
 
 _CELLS = 120
 _EARLY_GROWTH = 1 / 6

@@ -20,7 +20,7 @@ Resolved = tuple[Ints, Batch]
 """A batch, with its trades' rows in the caller's list."""
 
 
-def _held(contracts: Contracts, today: int) -> Ints:
+def held_products(contracts: Contracts, today: int) -> Ints:
     """The product that each contract is by now: an option that has been exercised into its swap is that swap."""
     if contracts.exercised is None:
         return contracts.product
@@ -80,7 +80,7 @@ def _batches(
 def _resolve(
     contracts: Contracts, faulty: frozenset[int], today: int, lag: int, remarks: Remarks
 ) -> Iterator[Resolved]:
-    held, rows = _held(contracts, today), np.delete(np.arange(len(contracts.product)), list(faulty))
+    held, rows = held_products(contracts, today), np.delete(np.arange(len(contracts.product)), list(faulty))
     shared = [held, contracts.index, contracts.fixed_months, contracts.day_count, contracts.stub, contracts.notice]
     for group in _groups(shared, rows):
         alike = contracts[group]

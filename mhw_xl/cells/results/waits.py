@@ -1,0 +1,84 @@
+"""Excel is frozen for as long as a worksheet function runs, so one that would run too long is refused before it starts.
+
+The notebook and the command can be interrupted, and have no such limit.
+"""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from mhw_xl.cells.trades.book import Book
+from mhw_xl.cells.trades.netting import rows_by_set
+from mhw_xl.core.arrays import Ints, Segments
+from mhw_xl.core.calibration.basket import Basket
+from mhw_xl.core.effort.exposure import exposure_seconds
+from mhw_xl.core.effort.pricing import A_FIT, WITH_RISK, pricing_seconds, pricings
+from mhw_xl.core.effort.sizes import sizes
+from mhw_xl.core.errors import MhwError
+from mhw_xl.core.pricing.trades import Remarks, Trades
+
+MOST_SECONDS = 300
+
+_NEVER_LONG = 200
+"""No trade takes over a second to price, so fewer pricings of trades than this need no estimate."""
+_COMMAND = "run mhw price, which shows its progress and has no such limit"
+
+
+def _refuse_long(seconds: float, work: str, advice: str) -> None:
+    if seconds > MOST_SECONDS:
+        wait = f"{seconds / 60:.0f} minutes" if seconds < 2 * 3600 else f"{seconds / 3600:,.0f} hours"
+        raise MhwError(
+            f"{work} would freeze Excel for about {wait}, and the limit is {MOST_SECONDS / 60:.0f} minutes. {advice}."
+        )
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def _seconds(trades: Trades, today: int, remarks: Remarks, times: float) -> float:
+    return times * pricing_seconds(sizes(trades, today, remarks)) if times * len(trades) > _NEVER_LONG else 0.0
+
+
+def check_prices(trades: Trades, today: int, remarks: Remarks, measures: Collection[str]) -> None:
+    seconds = _seconds(trades, today, remarks, pricings(measures))
+    _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", f"Select fewer, or {_COMMAND}")
+
+
+def check_risk(book: Book, today: int) -> None:
+    seconds = _seconds(book.trades, today, book.remarks, WITH_RISK)
+    _refuse_long(seconds, f"the risk of {_counted(len(book.trades), 'trade')}", f"Select fewer, or {_COMMAND}")
+
+
+def check_scenarios(book: Book, today: int, count: int) -> None:
+    work = f"{_counted(count, 'scenario')} of {_counted(len(book.trades), 'trade')}"
+    advice = "Give fewer of either, or call mhw_xl.scenarios in Python, which has no such limit"
+    _refuse_long(_seconds(book.trades, today, book.remarks, count + 1), work, advice)
+
+
+def check_gamma_profile(basket: Basket, today: int, fits: int) -> None:
+    weighted = basket.trades[basket.weights > 0]
+    work = f"{_counted(fits, 'fit')} to {_counted(len(weighted), 'quote')}"
+    _refuse_long(_seconds(weighted, today, Remarks(), A_FIT * fits), work, "Lower steps=, or pick quotes with basket=")
+
+
+def check_exposure(
+    book: Book,
+    today: int,
+    only: str | None,
+    has_collateral: Callable[[str], bool],
+    asked: Ints | None = None,
+    by_trade: bool = False,
+) -> None:
+    """Of every netting set, or `only` one. `asked` are days from the value date, or None for the default dates."""
+    groups, book_sizes = rows_by_set(book, only), sizes(book.trades, today, book.remarks)
+    sets, rows = Segments(np.array(list(map(len, groups)))), np.concatenate(groups)
+    collateralised = np.array([has_collateral(book.netting_sets[group[0]]) for group in groups])
+    days = None if asked is None else np.unique(asked)
+    seconds = pricing_seconds(book_sizes) + exposure_seconds(book_sizes[rows], sets, collateralised, days, by_trade)
+    work = f"the exposure of {_counted(len(rows), 'trade')} in {_counted(len(groups), 'netting set')}"
+    work += "" if days is None else f" on {_counted(len(days), 'date')}"
+    less = ["one set with netting_set="] * (len(groups) > 1) + ["fewer dates"] * (days is not None)
+    less += ["the totals without by=trade"] * by_trade
+    advice = f"Ask for {' or '.join(less)}" if less else "Select fewer trades"
+    _refuse_long(seconds, work, f"{advice}, or {_COMMAND}. Its --credit adds XVA and exposure")
