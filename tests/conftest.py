@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
@@ -20,12 +21,17 @@ def curves():
 
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
-    """A folder with mhw.xlsm and mhw.xlam."""
+    """A folder with mhw.xlsm and mhw.xlam. The first of pytest-xdist's processes to ask builds them for all."""
     from mhw_xl.excel.addin import build
 
-    folder = tmp_path_factory.mktemp("built")
-    (folder / "mhw.xlsm").write_bytes(build.template())
-    (folder / "mhw.xlam").write_bytes(build.addin())
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "built"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            template, addin = build.template(), build.addin()
+            folder.mkdir()
+            (folder / "mhw.xlsm").write_bytes(template)
+            (folder / "mhw.xlam").write_bytes(addin)
     return folder
 
 

@@ -1,7 +1,9 @@
 import codecs
 import re
 import zipfile
+from dataclasses import replace
 from functools import partial
+from unittest import mock
 
 import openpyxl
 import pytest
@@ -13,7 +15,10 @@ from mhw_xl.excel import illustration
 from mhw_xl.excel.addin.install import Machine
 from mhw_xl.excel.desk import desk_inputs
 from mhw_xl.excel.files import reading, sources
+from mhw_xl.excel.saved.recalculation import shipped
+from mhw_xl.excel.template.contents import FORMULAS
 from mhw_xl.udfs import MHW_CALIBRATE, MHW_SWAPTION
+from mhw_xl.udfs.registry import FUNCTIONS
 from tests.excel.workbooks import cell
 from tests.support.markets import PAPER, Market, one
 
@@ -122,6 +127,7 @@ def test_options_reach_the_calibration(mhw):
     )
 
 
+@pytest.mark.slow
 def test_demo_prints_the_fit_beside_the_papers_and_spares_an_edited_file(mhw):
     code, said = mhw("demo", "new folder")
     path = mhw.folder / "new folder/mhw.xlsm"
@@ -136,7 +142,7 @@ def saved(built, edit):
     """Its book is the template's two swaps, on which XVA is quick."""
     book = openpyxl.load_workbook(built / "mhw.xlsm")
     for row in range(3, 8):
-        for column in range(9):
+        for column in range(10):
             cell(book, "Trades", row, column).value = None
     edit(book)
     book.save("desk.xlsx")
@@ -184,12 +190,14 @@ def test_run_reprices_with_the_stored_model_and_leaves_the_input(mhw, built, cur
     assert "never written" in mhw("run", "desk.xlsx", "-o", "desk.xlsx", "--force")[1]
 
 
+@pytest.mark.slow
 def test_run_in_the_1904_date_system(mhw, built):
     saved(built, lambda book: setattr(book, "epoch", CALENDAR_MAC_1904))
     assert "Calibration: current" in mhw("run", "desk.xlsx")[1]
     assert str(report()["Curves"]["C5"].value.date()) == PAPER.date
 
 
+@pytest.mark.slow
 def test_run_reports_failures_and_changed_formulas(mhw, built):
     def edit(book):
         cell(book, "OisQuotes", 4, 1).value = "#N/A"
@@ -201,6 +209,7 @@ def test_run_reports_failures_and_changed_formulas(mhw, built):
     assert "row 5 (2m)" in report()["Curves"]["B4"].value
 
 
+@pytest.mark.slow
 def test_run_says_on_stderr_what_it_is_running_and_fails_with_a_netting_set(mhw, built, capsys):
     saved(built, lambda book: setattr(cell(book, "Trades", 1, 8), "value", "Nobody"))
     assert main(["run", "desk.xlsx"]) == 1
@@ -208,6 +217,7 @@ def test_run_says_on_stderr_what_it_is_running_and_fails_with_a_netting_set(mhw,
     assert "Running XVA" in said.err and "Running" not in said.out and re.search("mhw: XVA: .*Nobody", said.err)
 
 
+@pytest.mark.slow
 def test_the_desk_demo_is_marked_as_made_up_and_so_is_its_report(mhw, monkeypatch):
     monkeypatch.setattr(illustration, "desk_inputs", partial(desk_inputs, trades=2, bermudans=0))
     code, said = mhw("demo", "--desk")
@@ -219,6 +229,32 @@ def test_the_desk_demo_is_marked_as_made_up_and_so_is_its_report(mhw, monkeypatc
     assert code == 1 and "--force" in said and "Calibrating" not in said
     code, said = mhw("run", "mhw_desk.xlsm", "-o", "desk_report.xlsx")
     assert code == 0 and "Calibration: current" in said and report()["Book"]["A3"].value == illustration.BANNER
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        ((), "desk_report.xlsx exists and was left as it is"),
+        (("-o", "desk.xlsx", "--force"), "never written"),
+        (("-o", "desk.csv"), "an .xlsx workbook"),
+        (("-o", "desk.xlsx/report.xlsx"), "cannot be written"),
+    ],
+)
+def test_run_refuses_what_is_in_the_way_before_it_reads_the_workbook(mhw, flags, said):
+    for name in ("desk.xlsx", "desk_report.xlsx"):
+        (mhw.folder / name).write_bytes(b"my work")
+    code, found = mhw("run", "desk.xlsx", *flags)
+    assert code == 1 and said in found and {path.read_bytes() for path in mhw.folder.iterdir()} == {b"my work"}
+
+
+def test_the_demo_calculates_the_template_once(mhw, monkeypatch):
+    """The book's prices feed no stored table, so they are asked for once."""
+    book = FUNCTIONS["MHW_BOOK"]
+    monkeypatch.setitem(FUNCTIONS, book.name, replace(book, call=(counted := mock.Mock(wraps=book.call))))
+    shipped.cache_clear()
+    code, said = mhw("demo")
+    assert code == 0 and "13.248%" in said and zipfile.is_zipfile("mhw.xlsm")
+    assert counted.call_count == sum(formula.text.count("MHW_BOOK(") for formula in FORMULAS.values()) > 0
 
 
 def test_run_needs_the_template(mhw):

@@ -120,6 +120,27 @@ def test_marks_to_the_model_refit_for_the_ladder(price):
     assert "XVA" not in found
 
 
+def test_no_cashflows_leaves_out_that_sheet_and_changes_no_other(price):
+    price()
+    whole = report()
+    code, _, err = price("--no-cashflows", "--force")
+    found, said = report(), summary("Option")
+    assert code == 0 and "cash flows" not in err and said == [["--no-cashflows", "yes"]]
+    found["Summary"].remove(["Option", *said[0]])
+    assert whole.pop("Cash flows") and found == whole
+
+
+def test_a_column_is_as_wide_as_its_widest_cell_and_only_a_long_text_wraps():
+    rows = [[1.0, "a", tables.Figure(0.5, "0.0000%")], [-12_345_678.9, "word " * 40, 2.0], [99_999.0, None, ERROR]]
+    page = tables.Page("Table", [["Sum", "Text", "Own"], *rows], {"Sum": "#,##0.00", "Own": "0"})
+    sheet = openpyxl.load_workbook(io.BytesIO(tables.workbook([page]))).active
+    for column, shown in (("A", len("-12,345,678.90")), ("B", 90), ("C", len("50.0000%"))):
+        assert sheet.column_dimensions[column].width == pytest.approx(shown * 1.1 + 3, abs=1)
+    assert [bool(cell.alignment.wrap_text) for cell in sheet["B"][1:3]] == [False, True]
+    assert [sheet.row_dimensions[row].height for row in (2, 3, 4)] == [None, 45, None]
+    assert [cell.number_format for cell in sheet["C"][1:3]] == ["0.0000%", "0"]
+
+
 def test_cells_have_their_kinds(price):
     price()
     book = openpyxl.load_workbook(REPORT)

@@ -26,6 +26,7 @@ def test_every_page_is_read_and_every_trade_priced(date):
     assert [row[-1] for row in book[1:]] == ["ok"] * 200
 
 
+@pytest.mark.slow
 def test_every_netting_set_has_its_credit():
     date = dt.date(2025, 6, 30)
     pages = desk_inputs(date, 40, 1)

@@ -43,6 +43,7 @@ def upgraded(old, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_command_spares_the_original_and_other_files(tmp_path, capsys):
     source, target = tmp_path / "l'été.xlsm", tmp_path / "l'été_upgraded.xlsm"
     source.write_bytes(FORMAT_1.read_bytes())
@@ -57,6 +58,7 @@ def test_the_command_spares_the_original_and_other_files(tmp_path, capsys):
     assert "never written" in said and ".xlsm workbook" in said and source.read_bytes() == FORMAT_1.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_1904", [False, True])
 def test_the_time_of_calibration_the_date_system_and_text_are_kept(old, upgraded, is_1904):
     if is_1904:
@@ -107,6 +109,7 @@ def test_everything_left_behind_is_named(old, upgraded):
     ]
 
 
+@pytest.mark.slow
 def test_a_formula_in_an_input_gives_its_value_and_a_picture_is_named(tmp_path):
     file = io.BytesIO()
     with new_workbook(file) as book:
@@ -120,6 +123,7 @@ def test_a_formula_in_an_input_gives_its_value_and_a_picture_is_named(tmp_path):
     assert openpyxl.load_workbook(io.BytesIO(data))["Pricer"]["E7"].value == 2e7
 
 
+@pytest.mark.slow
 def test_own_vba_is_named(built, tmp_path):
     assert upgrade(built / "mhw.xlsm")[1] == []
     with ExcelFile(built / "mhw.xlsm") as book:
@@ -132,7 +136,8 @@ def test_own_vba_is_named(built, tmp_path):
     ]
 
 
-def test_inserted_rows_and_columns_and_a_renamed_sheet(old, upgraded, tmp_path):
+@pytest.mark.slow
+def test_inserted_rows_and_columns_and_a_renamed_sheet(old, upgraded, tmp_path, built):
     for row, (expiry, tenor, vol) in enumerate(made_up().vols[:70], 9):
         for column, value in enumerate((expiry, tenor, vol * 1e4), 10):
             old["Market"].cell(row, column, value)
@@ -149,7 +154,8 @@ def test_inserted_rows_and_columns_and_a_renamed_sheet(old, upgraded, tmp_path):
     new = openpyxl.load_workbook(path)
     assert new["Book"]["A4"].value == "Total" and cell(new, "Trades", 1, 7).number_format == "#,##0"
     assert new["Fit"]._charts[0].series[0].yVal.numRef.f == "Fit!$H$22:$H$321" and cell(new, "Fit", 70, 7).value > 0
-    assert attachments(path.read_bytes())["Market"].charts == attachments(build.template())["Market"].charts
+    charts = [attachments(each.read_bytes())["Market"].charts for each in (path, built / "mhw.xlsm")]
+    assert charts[0] == charts[1]
 
 
 def test_an_old_workbook_is_judged_by_its_own_format(monkeypatch):
@@ -160,6 +166,7 @@ def test_an_old_workbook_is_judged_by_its_own_format(monkeypatch):
     assert saved.warnings == () and saved.inputs["Added"] == (("as shipped",),)
 
 
+@pytest.mark.slow
 def test_a_desk_demo_keeps_its_banner_which_is_not_the_users(tmp_path):
     (tmp_path / "desk.xlsm").write_bytes(build.template(banner=BANNER))
     data, lines = upgrade(tmp_path / "desk.xlsm")

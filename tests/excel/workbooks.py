@@ -7,8 +7,9 @@ from openpyxl.utils.cell import range_boundaries
 
 from mhw_xl.cells.values.grid import as_grid, is_blank
 from mhw_xl.excel.desk import desk_inputs
+from mhw_xl.excel.files.reading import read_workbook
 from mhw_xl.excel.saved.formats import template_format
-from mhw_xl.excel.saved.recalculation import Saved, place, shipped
+from mhw_xl.excel.saved.recalculation import Saved, place, saved_in, shipped
 from mhw_xl.excel.template.contents import FORMULAS, INPUTS
 from mhw_xl.excel.template.formula import lookup_in
 from mhw_xl.udfs import MHW_BOOTSTRAP, MHW_CALIBRATE, MHW_RISK, MHW_SURFACE, MHW_SWAPTION
@@ -26,6 +27,17 @@ SWAPS = [
 
 SWAPTION = ["O1", "swaption", "2y", "3y", 0.012, "payer", 1e7, "007"]
 MORNING = dt.date(2025, 3, 14)
+
+
+@cache
+def read_once(path):
+    """`read_workbook`, for a file that no test changes."""
+    return read_workbook(path)
+
+
+@cache
+def saved_once(path):
+    return saved_in(read_once(path), path)
 
 
 def with_inputs(saved=None, **tables):

@@ -58,6 +58,10 @@ class Desk:
                 differences.append(f"{name}: {self.shown[name][0][:3]} {str(difference)[:300]}")
         assert not differences, "\n".join(differences)
 
+    def restore(self):
+        """Pastes back the shipped inputs, for a host that is slow to open the template again."""
+        self.paste(**{name: cells for name, cells in shipped().inputs.items() if cells != self.twin.inputs[name]})
+
     def word(self, name):
         """The first word of a cell such as "stale: press Calibrate"."""
         return self.shown[name][0][0].split(":")[0]

@@ -11,9 +11,9 @@ import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from mhw_xl.excel.files.reading import read_workbook
 from mhw_xl.excel.saved.recalculation import place
 from mhw_xl.udfs.registry import FUNCTIONS
+from tests.excel.workbooks import read_once
 from tests.support.markets import ROOT
 
 OFFICE = Path("/usr/lib/libreoffice")
@@ -84,7 +84,7 @@ class Calc:
         command = [SYSTEM_PYTHON, HERE / "libreoffice_driver.py", self.profile, workbook.as_uri()]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with subprocess.Popen(command, env=self.environment, **pipes) as driver:
-            yield _Document(driver, read_workbook(workbook), read)
+            yield _Document(driver, read_once(workbook), read)
 
 
 def _for_calc(formula):

@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import re
+from functools import cache
 
 import formualizer
 import openpyxl
@@ -44,25 +45,32 @@ def _without_chosen(text, chosen):
     )
 
 
+@cache
+def _taken_apart(data):
+    """A workbook's names, those of `CHOSEN` among them, its formulas, and its bytes without either of those."""
+    book = openpyxl.load_workbook(io.BytesIO(data))
+    names = {name: defined.attr_text for name, defined in book.defined_names.items()}
+    chosen = {name: book.defined_names.pop(name).attr_text for name in CHOSEN if name in names}
+    formulas = []
+    for sheet in book:
+        for corner, address in sheet.array_formulae.items():
+            text = _without_chosen(sheet[corner].value.text, chosen)
+            formulas.append((sheet.title, sheet[corner].row, sheet[corner].column, text))
+            for row in sheet[address if ":" in address else f"{address}:{address}"]:
+                for cell in row:
+                    cell.value = None  # the engine takes saved results for obstacles
+    book.create_sheet(_SCRATCH)
+    file = io.BytesIO()
+    book.save(file)
+    return names, chosen, formulas, file.getvalue()
+
+
 class Spilled:
     """A workbook as a host (see `desk`). `stand_in` replaces every function."""
 
     def __init__(self, data, stand_in=None):
-        book = openpyxl.load_workbook(io.BytesIO(data))
-        self.names = {name: defined.attr_text for name, defined in book.defined_names.items()}
-        self.chosen = {name: book.defined_names.pop(name).attr_text for name in CHOSEN if name in self.names}
-        self.formulas = []
-        for sheet in book:
-            for corner, address in sheet.array_formulae.items():
-                text = _without_chosen(sheet[corner].value.text, self.chosen)
-                self.formulas.append((sheet.title, sheet[corner].row, sheet[corner].column, text))
-                for row in sheet[address if ":" in address else f"{address}:{address}"]:
-                    for cell in row:
-                        cell.value = None  # the engine takes saved results for obstacles
-        book.create_sheet(_SCRATCH)
-        file = io.BytesIO()
-        book.save(file)
-        self.host = formualizer.Workbook.from_bytes(file.getvalue())
+        self.names, self.chosen, self.formulas, bare = _taken_apart(data)
+        self.host = formualizer.Workbook.from_bytes(bare)
         for name, function in FUNCTIONS.items():
             self.host.register_function(name, _bridged(stand_in or function.call))
         for formula in self.formulas:

@@ -8,6 +8,8 @@ from tests.hosts.morning import calibrate_to_a_list, do_the_morning
 from tests.hosts.spills import Spilled
 from tests.support.markets import DESK_MARKETS, ERROR, ROOT, WITH_3M
 
+pytestmark = pytest.mark.slow
+
 WITH_MESSAGES = [name for name, block in OUTPUTS.items() if "MHW_" in block.formula.text and not block.bare]
 
 

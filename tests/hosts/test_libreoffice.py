@@ -7,6 +7,8 @@ from tests.hosts.desk import Desk
 from tests.hosts.morning import calibrate_to_a_list, do_the_morning
 from tests.support.markets import DESK_MARKETS
 
+pytestmark = pytest.mark.slow
+
 READ = {name: block.height for name, block in (INPUTS | OUTPUTS).items() if name in INPUTS or block.reach}
 READ = {name: rows for name, rows in READ.items() if name not in STORED}  # no function is given those
 
@@ -18,39 +20,44 @@ def calc(tmp_path_factory):
     return libreoffice.Calc(tmp_path_factory.mktemp("libreoffice"))
 
 
-@pytest.fixture
-def desk(calc, built):
-    with calc.opened(built / "mhw.xlsm", READ) as host:
-        yield Desk(host)
+class TestTheTemplate:
+    """Each class has its workbook open once, and closes it before another starts Calc on the same profile."""
 
+    @pytest.fixture(scope="class")
+    @classmethod
+    def opened(cls, calc, built):
+        with calc.opened(built / "mhw.xlsm", READ) as host:
+            yield Desk(host)
 
-def test_a_desks_morning(desk):
-    do_the_morning(desk)
+    @pytest.fixture
+    def desk(self, opened):
+        yield opened
+        opened.restore()
 
+    def test_a_desks_morning(self, desk):
+        do_the_morning(desk)
 
-def test_a_quote_moves_the_curve_and_the_price_and_makes_the_calibration_stale(desk):
-    quotes = [[label, 0.01116 if label == "10y" else rate] for label, rate in desk.twin.inputs["IborQuotes"]]
-    states = []
-    for change in ({}, {"IborQuotes": quotes}, {"CalibrationMode": "live"}):
-        desk.paste(**change)
-        assert desk.host.errors() == []
-        states.append(desk.shown)
-    before, after, live = states
-    ten_years = next(at for at, row in enumerate(before["Curves"]) if row[:2] == ["EURIBOR6M", "10y"])
-    assert after["Curves"][ten_years][3] < before["Curves"][ten_years][3] - 0.005
-    assert abs(after["BookPrices"][4][1] / before["BookPrices"][4][1] - 1) > 0.05  # 2y8y, at a fixed strike
-    assert [state["Freshness"][0][0].split(":")[0] for state in states] == ["current", "stale", "live"]
-    assert after["InUseQ"] == before["InUseQ"] != live["InUseQ"]
+    def test_a_quote_moves_the_curve_and_the_price_and_makes_the_calibration_stale(self, desk):
+        quotes = [[label, 0.01116 if label == "10y" else rate] for label, rate in desk.twin.inputs["IborQuotes"]]
+        states = []
+        for change in ({}, {"IborQuotes": quotes}, {"CalibrationMode": "live"}):
+            desk.paste(**change)
+            assert desk.host.errors() == []
+            states.append(desk.shown)
+        before, after, live = states
+        ten_years = next(at for at, row in enumerate(before["Curves"]) if row[:2] == ["EURIBOR6M", "10y"])
+        assert after["Curves"][ten_years][3] < before["Curves"][ten_years][3] - 0.005
+        assert abs(after["BookPrices"][4][1] / before["BookPrices"][4][1] - 1) > 0.05  # 2y8y, at a fixed strike
+        assert [state["Freshness"][0][0].split(":")[0] for state in states] == ["current", "stale", "live"]
+        assert after["InUseQ"] == before["InUseQ"] != live["InUseQ"]
 
+    def test_the_host_finds_error_cells(self, desk):
+        desk.paste(TimeToSell="soon")
+        assert desk.host.errors() == ["Bonds.F6"]
 
-def test_the_host_finds_error_cells(desk):
-    desk.paste(TimeToSell="soon")
-    assert desk.host.errors() == ["Bonds.F6"]
-
-
-@pytest.mark.parametrize("market", DESK_MARKETS)
-def test_live_calibration_on_a_desks_market(desk, market):
-    calibrate_to_a_list(desk, market, "live")
+    @pytest.mark.parametrize("market", DESK_MARKETS)
+    def test_live_calibration_on_a_desks_market(self, desk, market):
+        calibrate_to_a_list(desk, market, "live")
 
 
 def test_the_template_uses_every_function():
@@ -59,8 +66,6 @@ def test_the_template_uses_every_function():
 
 
 class TestFromACell:
-    """In a class, so that its workbook is closed before another test starts Calc on the same profile."""
-
     @pytest.fixture(scope="class")
     @classmethod
     def host(cls, calc):

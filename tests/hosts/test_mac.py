@@ -17,6 +17,8 @@ from tests.hosts import mac as host
 from tests.support.calls import same_table
 from tests.support.markets import DESK_MARKETS, desk_market, serial
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def book(built):

@@ -20,6 +20,8 @@ from tests.hosts.vba import COM_ERROR, INSTALLED, Excel, rows, without_formulas
 from tests.support.calls import good_calls, same_table
 from tests.support.markets import DESK_MARKETS, MODEL, PAPER, desk_market, serial
 
+pytestmark = pytest.mark.slow
+
 CALLS = good_calls()
 VALUE_ERROR = COM_ERROR + 2015
 MAC = {"platform": "Mac", "ExecuteMac": "Debug.Print PythonCommand"}

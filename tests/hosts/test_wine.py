@@ -11,6 +11,8 @@ from tests.hosts.through_com import ThroughCom
 from tests.support.calls import good_calls, same_table
 from tests.support.markets import DESK_MARKETS, ERROR, MODEL, PAPER, message, one, serial
 
+pytestmark = pytest.mark.slow
+
 CALLS = good_calls()
 
 

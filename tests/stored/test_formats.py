@@ -10,12 +10,12 @@ from mhw_xl.excel.files import sources
 from mhw_xl.excel.files.reading import read_workbook
 from mhw_xl.excel.saved.attachments import attachments
 from mhw_xl.excel.saved.formats import Contents, template_format
-from mhw_xl.excel.saved.recalculation import format_of, place, read_saved
+from mhw_xl.excel.saved.recalculation import format_of, place, saved_in
 from mhw_xl.excel.template.contents import FORMAT_VERSION, VERSION_NAME
 from mhw_xl.excel.template.sheets.shared import JOBS
 from mhw_xl.excel.upgrade import upgrade
 from mhw_xl.udfs import MHW_RISK, MHW_SWAPTION
-from tests.excel.workbooks import lost, table_at
+from tests.excel.workbooks import lost, read_once, saved_once, table_at
 from tests.support.calls import book
 from tests.support.markets import one, records
 
@@ -33,7 +33,7 @@ def plain(sheets):
 @pytest.mark.parametrize("version", CLOSED)
 def test_a_closed_format_is_stored_and_its_record_describes_it(version):
     path, record = PATHS[version], template_format(version)
-    book, attached = read_workbook(path), attachments(path.read_bytes())
+    book, attached = read_once(path), attachments(path.read_bytes())
     assert format_of(book.names) == record and list(book.values) == list(record.sheets)
     assert set(book.names) == {*record.inputs, *record.formulas, VERSION_NAME}
     for name in record.outputs:
@@ -51,21 +51,23 @@ def test_a_closed_format_is_still_as_recorded(version):
     assert found.formulas == record["formulas"] and record["procedures"]
 
 
+@pytest.mark.slow
 @each_stored
 def test_a_stored_template_upgrades_whole(path, tmp_path):
     data, left_behind = upgrade(path)
     (tmp_path / "new.xlsm").write_bytes(data)
-    old, new = read_saved(path), read_saved(tmp_path / "new.xlsm")
+    book = read_workbook(tmp_path / "new.xlsm")
+    old, new = saved_once(path), saved_in(book, tmp_path / "new.xlsm")
     assert left_behind == [] and new.warnings == ()
     assert lost(old, new) == []
-    assert read_workbook(tmp_path / "new.xlsm").names[VERSION_NAME] == str(FORMAT_VERSION)
+    assert book.names[VERSION_NAME] == str(FORMAT_VERSION)
     values = new.values()
     assert {values[f"{job.name}Freshness"] for job in old.jobs()} == {values["Freshness"]} == {(("current",),)}
 
 
 @each_stored
 def test_a_stored_template_recalculates_to_its_own_values(path):
-    saved, book = read_saved(path), read_workbook(path)
+    saved, book = saved_once(path), read_once(path)
     values = saved.values()
     assert saved.warnings == () and "#" not in str(values) and values["Freshness"] == (("current",),)
     assert values["BookTotal"][0][0] == pytest.approx(table_at(book, "BookTotal", 1)[0][0], rel=1e-5)
@@ -75,7 +77,7 @@ def test_a_stored_template_recalculates_to_its_own_values(path):
 
 @each_stored
 def test_its_pasted_curve_and_model_tables_price(path):
-    saved = read_workbook(path)
+    saved = read_once(path)
     curves, model = table_at(saved, "Curves", 11), table_at(saved, "StoredModel", 2)
     assert one(MHW_SWAPTION(curves, model, "5y", "5y", "ATM", "payer", 1e7)) == pytest.approx(
         table_at(saved, "Swaptions", 1)[1][0], rel=1e-12

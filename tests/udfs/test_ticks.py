@@ -1,10 +1,8 @@
 """What one recalculation keeps for the next changes no result, and is really kept."""
 
 import datetime as dt
-import gc
 import subprocess
 import sys
-from functools import lru_cache
 from unittest import mock
 
 import pytest
@@ -13,6 +11,7 @@ from mhw_xl.core.model import lattice
 from mhw_xl.core.surface import caplets
 from mhw_xl.excel.desk import desk_inputs
 from mhw_xl.udfs import MHW_BOOK, MHW_BOOTSTRAP, MHW_RISK, MHW_SURFACE
+from tests.support.caches import forget
 from tests.support.markets import ERROR
 
 DATE, BERMUDANS = dt.date(2025, 6, 30), 3
@@ -31,13 +30,6 @@ def changed(name, row, column, change):
     table = [list(cells) for cells in PAGES[name]]
     table[row][column] = change(table[row][column])
     return PAGES | {name: table}
-
-
-def forget():
-    cache = type(lru_cache(print))
-    for each in gc.get_objects():
-        if type(each) is cache and each.__module__.startswith("mhw_xl") and each.cache_parameters()["maxsize"]:
-            each.cache_clear()
 
 
 CHANGES = {

@@ -21,7 +21,7 @@ MOST_SECONDS = 300
 
 _NEVER_LONG = 200
 """No trade takes over a second to price, so fewer pricings of trades than this need no estimate."""
-_COMMAND = "run mhw price, which shows its progress and has no such limit"
+_COMMAND = "which shows its progress and has no such limit"
 
 
 def _refuse_long(seconds: float, work: str, advice: str) -> None:
@@ -42,12 +42,14 @@ def _seconds(trades: Trades, today: int, remarks: Remarks, times: float) -> floa
 
 def check_prices(trades: Trades, today: int, remarks: Remarks, measures: Collection[str]) -> None:
     seconds = _seconds(trades, today, remarks, pricings(measures))
-    _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", f"Select fewer, or {_COMMAND}")
+    _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", f"Select fewer, or run mhw price, {_COMMAND}")
 
 
 def check_risk(book: Book, today: int) -> None:
     seconds = _seconds(book.trades, today, book.remarks, WITH_RISK)
-    _refuse_long(seconds, f"the risk of {_counted(len(book.trades), 'trade')}", f"Select fewer, or {_COMMAND}")
+    _refuse_long(
+        seconds, f"the risk of {_counted(len(book.trades), 'trade')}", f"Select fewer, or run mhw price, {_COMMAND}"
+    )
 
 
 def check_scenarios(book: Book, today: int, count: int) -> None:
@@ -81,4 +83,4 @@ def check_exposure(
     less = ["one set with netting_set="] * (len(groups) > 1) + ["fewer dates"] * (days is not None)
     less += ["the totals without by=trade"] * by_trade
     advice = f"Ask for {' or '.join(less)}" if less else "Select fewer trades"
-    _refuse_long(seconds, work, f"{advice}, or {_COMMAND}. Its --credit adds XVA and exposure")
+    _refuse_long(seconds, work, f"{advice}, or run mhw price with --credit, {_COMMAND}")

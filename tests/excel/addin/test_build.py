@@ -13,8 +13,9 @@ from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_office_file
 from mhw_xl.excel.addin import build, vba
 from mhw_xl.excel.files import sources
 from mhw_xl.excel.files.reading import read_workbook
-from mhw_xl.excel.saved.recalculation import read_saved, shipped
+from mhw_xl.excel.saved.recalculation import shipped
 from mhw_xl.udfs.registry import FUNCTIONS
+from tests.excel.workbooks import read_once, saved_once, trimmed
 from tests.hosts.vba import PLATFORMS, compiled
 from tests.support.calls import same_table
 
@@ -62,6 +63,7 @@ def test_each_sheet_has_its_module(built, file):
     assert sorted(re.findall(r"Document=(\w+)/", project)) == sorted(re.findall(r'codeName="(\w+)"', parts))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("platform", PLATFORMS)
 @pytest.mark.parametrize("file", FILES)
 def test_the_vba_linter_finds_nothing_of_ours_and_no_error_of_xlwings(built, file, platform):
@@ -109,6 +111,7 @@ def test_each_project_has_its_own_name(built, file):
     assert f'Name="{PROJECTS[file]}"' in project_stream(built / file) and len(set(PROJECTS.values())) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", FILES)
 def test_the_package_audit(built, file):
     done = subprocess.run(
@@ -129,10 +132,19 @@ def test_the_ribbon_calls_procedures_that_exist(built, file):
 
 
 def test_the_committed_twin_is_current(tmp_path):
-    """Numbers may differ in their last digits on another machine; everything else must be the same."""
-    (tmp_path / "fresh.xlsx").write_bytes(build.template(macros=False))
+    """Numbers may differ in their last digits on another machine; everything else must be the same.
+
+    The stored tables' fingerprints take in twelve digits of the model. So the committed model is held to a new
+    calibration, and the workbook is then built on it.
+    """
     paths = sources.FOLDER / "mhw.xlsx", tmp_path / "fresh.xlsx"
-    committed, fresh = map(read_workbook, paths)
+    committed, calibrated = read_once(paths[0]), shipped().inputs["StoredModel"]
+    model = saved_once(paths[0]).inputs["StoredModel"][: len(calibrated)]
+    same_table(trimmed(model), trimmed(calibrated))
+    rows = zip(model, calibrated, strict=True)
+    stored = tuple((name, old[1] if isinstance(cell, float) else cell) for old, (name, cell) in rows)
+    paths[1].write_bytes(build.template(False, shipped().replaced({"StoredModel": stored}).with_tables()))
+    fresh = read_workbook(paths[1])
     for sheet, values in fresh.values.items():
         same_table(committed.values[sheet], values, floor=1e-7)
 
@@ -147,11 +159,11 @@ def test_the_committed_twin_is_current(tmp_path):
 
 
 def test_the_template_reads_properly_before_macros_are_enabled(built):
-    book = read_workbook(built / "mhw.xlsm")
+    book = read_once(built / "mhw.xlsm")
     assert "#" not in str([grid for name, grid in book.values.items() if name != "Help"])
     same_table([row[3:11] for row in book.values["Curves"][3:42]], [row[3:] for row in shipped().values()["Curves"]])
     with zipfile.ZipFile(built / "mhw.xlsm") as package:
         assert b"fullCalcOnLoad" not in package.read("xl/workbook.xml")
         assert sum(name.startswith("xl/charts/chart") for name in package.namelist()) == 8
-    saved = read_saved(built / "mhw.xlsm")
+    saved = saved_once(built / "mhw.xlsm")
     assert saved.warnings == () and saved.values()["Freshness"] == (("current",),)

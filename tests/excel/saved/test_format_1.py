@@ -55,6 +55,7 @@ def test_it_refreshes_on_a_mac(own):
         assert pytest.approx(RECORD["figures"][name][1][0], rel=1e-6) in shown
 
 
+@pytest.mark.slow
 def test_it_upgrades_whole(own, tmp_path):
     data, left_behind = upgrade(own)
     (tmp_path / "new.xlsm").write_bytes(data)

@@ -41,6 +41,7 @@ def test_any_value_date_gives_no_error_cell(day):
     assert errors(saved.values() | saved.run(JOBS["Scenarios"])) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1000, 1500])
 def test_every_pasted_trade_is_read(built, tmp_path, count):
     book = openpyxl.load_workbook(built / "mhw.xlsm")
@@ -54,6 +55,7 @@ def test_every_pasted_trade_is_read(built, tmp_path, count):
     assert value("BookTotal")[0][0] == pytest.approx(first[1] * count * (count + 1) / 2, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", ["right", "below"])
 def test_cells_just_outside_each_page_are_warned_of(built, tmp_path, side):
     book, pages = openpyxl.load_workbook(built / "mhw.xlsm"), [block for block in INPUTS.values() if block.page]

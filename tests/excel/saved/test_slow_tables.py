@@ -63,6 +63,7 @@ def test_a_tenth_of_a_basis_point_counts_and_blank_rows_do_not():
     assert "current" not in states(with_inputs(IborQuotes=[header, [label, rate + 1e-5], *rest])).values()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_1904", [False, True])
 def test_a_saved_workbook_reads_back_as_current(tmp_path, is_1904):
     fixings = [["Date", "Euribor 6m"], [dt.date(2015, 6, 12), 0.001 / 3]]
@@ -74,6 +75,7 @@ def test_a_saved_workbook_reads_back_as_current(tmp_path, is_1904):
     assert {name: values[f"{name}Freshness"][0][0] for name in JOBS} == CURRENT
 
 
+@pytest.mark.slow
 def test_a_value_date_that_has_lost_its_format_is_the_same_input(built, tmp_path):
     """As it is to the VBA, which sends every date as its serial in the workbook's own system."""
     book = openpyxl.load_workbook(built / "mhw.xlsm")

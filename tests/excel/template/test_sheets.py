@@ -1,8 +1,5 @@
-import io
-
 import openpyxl
 
-from mhw_xl.excel.addin import build
 from mhw_xl.excel.saved.recalculation import shipped
 from mhw_xl.excel.template.contents import SHEETS
 from mhw_xl.excel.template.layout import Block, Label
@@ -24,6 +21,6 @@ def test_no_two_blocks_of_a_sheet_overlap():
         assert len(cells) == len(set(cells)), sheet.name
 
 
-def test_the_pricer_has_drop_downs():
-    sheet = openpyxl.load_workbook(io.BytesIO(build.template(macros=False)))["Pricer"]
+def test_the_pricer_has_drop_downs(built):
+    sheet = openpyxl.load_workbook(built / "mhw.xlsm")["Pricer"]
     assert '"payer,receiver,straddle"' in [menu.formula1 for menu in sheet.data_validations.dataValidation]

@@ -21,7 +21,7 @@ from mhw_xl.excel.saved.recalculation import Saved, place, shipped
 from mhw_xl.excel.template.arrangement import arranged
 from mhw_xl.excel.template.contents import INPUTS, OUTPUTS, SHEETS
 from mhw_xl.excel.template.layout import Block, Chart, Label, Output
-from tests.excel.workbooks import cell
+from tests.excel.workbooks import cell, read_once
 
 LAST_ROW = 1_048_576
 VOLATILE = r"\b(NOW|TODAY|RAND\w*|OFFSET|INDIRECT|CELL|INFO|SUMIF)\("
@@ -57,7 +57,7 @@ def test_nothing_is_dirty_on_opening(built):
 
 
 def test_a_name_that_is_read_covers_the_longest_result(built):
-    names = read_workbook(built / "mhw.xlsm").names
+    names = read_once(built / "mhw.xlsm").names
     curves = 1 + 3 * (1 + MOST_QUOTES)
     longest = {"Curves": curves, "ExampleCurves": curves, "BookPrices": MOST_TRADES + 1, "LiveModel": MOST_VOLS + 20}
     longest |= {"Fit": MOST_VOLS + 1, "Ladder": curves + MOST_VOLS, "Surface": 2 * MOST_VOLS + 100}
@@ -97,6 +97,7 @@ def test_no_block_runs_into_another_however_it_has_grown(more_rows, more_columns
             assert overlaps([(part, area(moved, part, grown)) for part in moved.parts]) == []
 
 
+@pytest.mark.slow
 def test_failed_results_are_saved_as_errors_with_no_formula_of_their_own(tmp_path):
     inputs = shipped().inputs
     trades = as_grid([*inputs["Trades"], ["X", "swap", "soon", "5y", 0.01, "payer", 1e6]])
