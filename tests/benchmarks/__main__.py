@@ -7,8 +7,9 @@ import sys
 import numpy as np
 import QuantLib as ql
 import scipy
+from threadpoolctl import threadpool_limits
 
-from tests.benchmarks import against_quantlib, calibration, exposure, scaling, surface, tick
+from tests.benchmarks import against_quantlib, calibration, commands, estimates, exposure, scaling, surface, tick
 
 
 def main():
@@ -26,6 +27,8 @@ def main():
         *surface.CASES,
         *exposure.CASES,
         *tick.CASES,
+        *commands.CASES,
+        *estimates.CASES,
     ):
         if sys.argv[1:] and case.__name__ not in sys.argv[1:]:
             continue
@@ -36,4 +39,5 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    with threadpool_limits(1):  # as our functions have it, and so for what they are compared with
+        sys.exit(main())

@@ -83,6 +83,36 @@ def tick():
     yield Row("the largest difference in a price", "", apart)
 
 
+def tick_of_vanillas():
+    """The same with no Bermudan. Our curves, surface and prices alone are the part that QuantLib's side does too."""
+    morning = Morning(1000, 0)
+    values, shares = morning.sheet.values, []
+
+    def ours():
+        morning.tick()
+        seconds = morning.sheet.seconds
+        shares.append(sum(seconds[name] for name in ("Curves", "Surface", "BookPrices")) / seconds.total())
+        return seconds.total()
+
+    def theirs():
+        began = time.perf_counter()
+        book.desk.quotes[12, QUOTE].setValue(morning.rate + next(_moves))
+        for price in book.pricers:
+            price()
+        return time.perf_counter() - began
+
+    try:
+        book = QuantLibBook(DATE, morning.pages, values["Curves"], values["Surface"], values["Model"][0][1])
+        whole, other = map(statistics.median, zip(*((ours(), theirs()) for _ in range(25)), strict=True))
+    finally:
+        ql.IndexManager.instance().clearHistories()
+    for work, seconds in (
+        ("the same with 1,000 vanillas and no Bermudan", whole),
+        ("of that, the curves, the surface and the book's prices", whole * statistics.median(shares)),
+    ):
+        yield Row(work, duration(seconds), duration(other), f"{seconds / other:.2f}× the time")
+
+
 def tick_through_com():
     work = "the same tick through COM under Wine, against native Python"
     if reason := wine.missing():
@@ -107,4 +137,4 @@ def tick_of_a_large_book():
     yield Row("where that time goes", large.shares())
 
 
-CASES = (tick, tick_through_com, tick_of_a_large_book)
+CASES = (tick, tick_of_vanillas, tick_through_com, tick_of_a_large_book)

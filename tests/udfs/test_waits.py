@@ -128,8 +128,7 @@ def test_a_long_job_is_refused_before_it_starts_and_a_shorter_one_starts(no_pric
 def test_the_message_says_how_long_and_what_to_do(no_pricing):
     assert re.sub("about [2-5][0-9]", "about 30", message(xva(swaps(2500), credit(2500, 14)))) == (
         "the exposure of 2,500 trades in 2,500 netting sets would freeze Excel for about 30 minutes, and the limit is "
-        "5 minutes. Ask for one set with netting_set=, or run mhw price with --credit, which shows its progress and "
-        "has no such limit."
+        "5 minutes. Ask for one set with netting_set=, or run mhw price with --credit, which has no limit."
     )
 
 

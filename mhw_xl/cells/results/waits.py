@@ -21,7 +21,7 @@ MOST_SECONDS = 300
 
 _NEVER_LONG = 200
 """No trade takes over a second to price, so fewer pricings of trades than this need no estimate."""
-_COMMAND = "which shows its progress and has no such limit"
+_LESS = "Select fewer, or run mhw price, which has no limit"
 
 
 def _refuse_long(seconds: float, work: str, advice: str) -> None:
@@ -42,19 +42,17 @@ def _seconds(trades: Trades, today: int, remarks: Remarks, times: float) -> floa
 
 def check_prices(trades: Trades, today: int, remarks: Remarks, measures: Collection[str]) -> None:
     seconds = _seconds(trades, today, remarks, pricings(measures))
-    _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", f"Select fewer, or run mhw price, {_COMMAND}")
+    _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", _LESS)
 
 
 def check_risk(book: Book, today: int) -> None:
     seconds = _seconds(book.trades, today, book.remarks, WITH_RISK)
-    _refuse_long(
-        seconds, f"the risk of {_counted(len(book.trades), 'trade')}", f"Select fewer, or run mhw price, {_COMMAND}"
-    )
+    _refuse_long(seconds, f"the risk of {_counted(len(book.trades), 'trade')}", _LESS)
 
 
 def check_scenarios(book: Book, today: int, count: int) -> None:
     work = f"{_counted(count, 'scenario')} of {_counted(len(book.trades), 'trade')}"
-    advice = "Give fewer of either, or call mhw_xl.scenarios in Python, which has no such limit"
+    advice = "Give fewer of either, or call mhw_xl.scenarios in Python, which has no limit"
     _refuse_long(_seconds(book.trades, today, book.remarks, count + 1), work, advice)
 
 
@@ -83,4 +81,4 @@ def check_exposure(
     less = ["one set with netting_set="] * (len(groups) > 1) + ["fewer dates"] * (days is not None)
     less += ["the totals without by=trade"] * by_trade
     advice = f"Ask for {' or '.join(less)}" if less else "Select fewer trades"
-    _refuse_long(seconds, work, f"{advice}, or run mhw price with --credit, {_COMMAND}")
+    _refuse_long(seconds, work, f"{advice}, or run mhw price with --credit, which has no limit")
