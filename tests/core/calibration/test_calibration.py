@@ -57,6 +57,7 @@ def test_the_paper_from_twenty_scattered_starts():
         assert (round(fit.model.a, 5), round(fit.model.sigma, 6), round(fit.rmse_bp, 3)) == (0.13248, 0.012677, 8.337)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lag", "from_spot", "a", "sigma"),
     [(2, False, 0.1325, 0.01268), (0, False, 0.1340, 0.01274), (0, True, 0.1332, 0.01271)],

@@ -10,6 +10,7 @@ from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.udfs import MHW_ILLIQUID_BOND
 from tests.support.calls import LIQUID_BONDS
 from tests.support.markets import PAPER, records, serial, shared_rows
+from tests.support.slow import slow
 
 CURVES = mhw_xl.bootstrap(PAPER.date, PAPER.ois, PAPER.ibor)
 SETTLEMENT = int(serial("2015-09-14"))
@@ -76,7 +77,12 @@ def test_survival_is_that_of_a_simulated_intensity(a, gamma):
 
 @pytest.mark.parametrize(
     ("a", "sigma", "gamma"),
-    [(0.13, (0.0126, 0.0126), 0.0), (1e-9, (0.02, 0.02), 0.5), (0.0, (0.01, 0.025), 1.0), (-0.02, (0.02, 0.005), 0.3)],
+    [
+        slow(0.13, (0.0126, 0.0126), 0.0),
+        slow(1e-9, (0.02, 0.02), 0.5),
+        slow(0.0, (0.01, 0.025), 1.0),
+        (-0.02, (0.02, 0.005), 0.3),
+    ],
 )
 def test_the_bounds_enclose_a_simulated_premium(curves, a, sigma, gamma):
     """The forward price's highest value on each path. The extreme within each step is drawn from its bridge."""

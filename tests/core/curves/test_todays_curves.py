@@ -10,6 +10,7 @@ from mhw_xl.core.curves.interpolation import INTERPOLATIONS
 from mhw_xl.udfs import MHW_BOOK, MHW_BOOTSTRAP, MHW_DISCOUNT, MHW_RISK, MHW_SWAP
 from tests.support.markets import MODEL, PAPER, WITH_3M, message, one, ore, records
 from tests.support.quantlib import Desk
+from tests.support.slow import slow_except
 
 NAMES = {12: "OIS", 6: "EURIBOR6M", 3: "EURIBOR3M"}
 FIELDS = {"OIS": "ois", "EURIBOR6M": "ibor", "EURIBOR3M": "ibor3m"}
@@ -71,7 +72,7 @@ def test_two_curves_that_each_stand_on_the_other(interpolation):
     assert [par_rate(table, "3y", "3m"), par_rate(table, "7y", "6m")] == pytest.approx([0.0005, 0.0065], abs=1e-14)
 
 
-@pytest.mark.parametrize("name", [*MARKETS, "each from the other"])
+@pytest.mark.parametrize("name", [*slow_except(MARKETS, "3m from 6m", "6m from 3m", "meetings"), "each from the other"])
 def test_their_risk_is_a_bump_of_each_quote(name):
     market = MARKETS.get(name, lambda: EACH_FROM_THE_OTHER)()
 

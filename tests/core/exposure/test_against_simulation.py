@@ -11,6 +11,7 @@ from tests.support.exposure_paths import World
 from tests.support.exposure_simulation import Estimate, cva, simulate
 from tests.support.markets import records
 from tests.support.netting_sets import LONE, MIXED, OPTIONS, SWAPS, book, exposure, trade
+from tests.support.slow import slow_except
 
 MODELS = {
     "γ = 0": (0.1331, 0.0127, 0.0),
@@ -72,7 +73,7 @@ def test_the_simulation_keeps_todays_price_until_the_first_payment(screen, name)
     assert value == pytest.approx(sum(row["price"] for row in rows), abs=20)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, "γ = 0"))
 @pytest.mark.parametrize("name", SWAPS)
 def test_swaps_are_within_the_noise_or_a_basis_point_of_the_peak(screen, name, model):
     check_swaps(World(screen, *MODELS[model]), SWAPS[name])
@@ -84,7 +85,7 @@ def test_a_long_swap_and_another_quantile(screen):
     check_swaps(World(screen, *MODELS["γ = 0"]), trades, dates, quantile=0.99)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, "γ = 0.5"))
 @pytest.mark.parametrize("name", OPTIONS)
 def test_options_have_their_cva_within_a_fifth_of_a_percent(screen, name, model):
     points = 32768 if name == "a sold swaption" else 4096  # few paths are exercised and then turn against the holder

@@ -6,6 +6,7 @@ import pytest
 from tests.support.exposure_paths import World
 from tests.support.exposure_simulation import cva
 from tests.support.netting_sets import MIXED, book, exposure, random_swaps, trade, xva
+from tests.support.slow import slow, slow_except
 
 MODEL = (0.03, 0.008, 0.5)
 MARGINED = {"threshold": 0, "margin_period": 14}
@@ -29,7 +30,7 @@ def daily_cva(world, trades, **collateral):
     )
 
 
-@pytest.mark.parametrize("name", SETS)
+@pytest.mark.parametrize("name", slow_except(SETS, "a hedged pair", "a swap far out of the money"))
 def test_refining_the_default_dates_to_every_day_moves_cva_by_under_half_a_percent(screen, name):
     world, (trades, collateral) = World(screen, *MODEL), SETS[name]
     refined, table = daily_cva(world, trades, **collateral), exposure(world, trades, **collateral)
@@ -41,8 +42,8 @@ def test_refining_the_default_dates_to_every_day_moves_cva_by_under_half_a_perce
     ("trades", "collateral"),
     [
         (dict(list(MIXED.items())[:4]), {}),
-        (SHORT | {"O": trade("swaption", "2026-03-02", "2y", 0.03, "payer")}, {}),
-        (SHORT | {"S": trade("swap", "2025-06-04", "2y", 0.03, "payer", 4e6)}, MARGINED),
+        slow(SHORT | {"O": trade("swaption", "2026-03-02", "2y", 0.03, "payer")}, {}),
+        slow(SHORT | {"S": trade("swap", "2025-06-04", "2y", 0.03, "payer", 4e6)}, MARGINED),
     ],
     ids=["swaps", "options", "collateral"],
 )

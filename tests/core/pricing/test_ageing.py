@@ -12,6 +12,8 @@ from tests.support.confirmations import Screen, as_table, caplets, cell, day, is
 from tests.support.markets import records
 from tests.support.quantlib import ACT360, TARGET
 
+pytestmark = pytest.mark.slow
+
 MODEL = [0.03, 0.008, 0.4]
 
 

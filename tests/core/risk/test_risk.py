@@ -9,6 +9,7 @@ from mhw_xl.core.curves.interpolation import INTERPOLATIONS
 from mhw_xl.udfs import MHW_BOOK, MHW_CALIBRATE, MHW_RISK, MHW_SCENARIOS, MHW_SWAP, MHW_SWAPTION_FROM_VOL
 from tests.support.calls import HEADER, TRADES, book
 from tests.support.markets import MODEL, PAPER, WITH_3M, message, one, records, serial
+from tests.support.slow import slow, slow_except
 
 FIELDS = {"OIS": "ois", "EURIBOR6M": "ibor", "EURIBOR3M": "ibor3m"}
 STEP = 0.1  # basis points
@@ -67,7 +68,7 @@ def check_against_bumps(market, curve_options, calibration):
 
 
 @pytest.mark.parametrize("calibration", [None, "gamma=0.4"], ids=["parameters held", "vols held"])
-@pytest.mark.parametrize("interpolation", INTERPOLATIONS)
+@pytest.mark.parametrize("interpolation", slow_except(INTERPOLATIONS, "linear_zero"))
 def test_every_bucket_of_every_product_is_a_bump_of_the_cascade(interpolation, calibration):
     check_against_bumps(WITH_3M, f"interpolation={interpolation}", calibration)
 
@@ -77,7 +78,7 @@ def test_every_bucket_of_every_product_is_a_bump_of_the_cascade(interpolation, c
     [
         (SMILE, "payment_lag=2", "gamma=0.4"),
         (SMILE, "a=0.05; sigma=0.02; gamma=0.5", "gamma=0.4; fit=vol"),
-        (PAPER.vols, None, "a=0.02; gamma=0"),
+        slow(PAPER.vols, None, "a=0.02; gamma=0"),
         (PAPER.vols[::3], None, "sigma=piecewise; a=0.05; gamma=0.3"),
     ],
 )

@@ -12,6 +12,7 @@ from tests.support.confirmations import Screen, cell, day, present_value
 from tests.support.markets import one, records
 from tests.support.payoffs import option_on
 from tests.support.quantlib import Desk
+from tests.support.slow import slow_except
 from tests.support.surfaces import MODEL, FittedGsr, bermudan_on, broker, rights, small, with_variance
 
 BP = 1e4  # as a notional, so that prices are in basis points
@@ -54,7 +55,7 @@ def test_quantlibs_gsr_fitted_to_the_same_basket(name, side):
     assert one(MHW_BERMUDAN(*marked, *trade, BP)) == pytest.approx(BP * theirs, abs=0.02)
 
 
-@pytest.mark.parametrize("name", ["made_up", "2016-02-05", "2023-01-31", "2024-06-10"])
+@pytest.mark.parametrize("name", slow_except(["made_up", "2016-02-05", "2023-01-31", "2024-06-10"], "made_up"))
 def test_a_bermudan_is_never_below_its_dearest_market_european(name):
     """Where V is held level the model overprices, so this holds with a miss too."""
     random, screen = np.random.default_rng(13), broker(name)

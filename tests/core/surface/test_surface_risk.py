@@ -11,6 +11,7 @@ from mhw_xl.core.model import lattice
 from mhw_xl.udfs import MHW_BOOK, MHW_CAPFLOOR, MHW_RISK, MHW_SCENARIOS, MHW_SURFACE, MHW_SWAPTION
 from tests.support.confirmations import Screen, as_table, later
 from tests.support.markets import one, records, serial
+from tests.support.slow import slow
 from tests.support.surfaces import MODEL, broker, cap_grid, small, smile_of
 
 FIELDS = {"OIS": "ois", "EURIBOR6M": "ibor", "EURIBOR3M": "ibor3m"}
@@ -77,7 +78,7 @@ def bumped(screen, row, number, size):
 
 @pytest.mark.parametrize(
     "screen",
-    [small(), inverted(), black(), replace(small(), caps=cap_grid(("ATM", 0.01, 0.02, 0.04)))],
+    [slow(small()), inverted(), black(), replace(small(), caps=cap_grid(("ATM", 0.01, 0.02, 0.04)))],
     ids=["normal", "level V", "black", "ATM beside fixed strikes"],
 )
 def test_every_bucket_is_a_bump_of_the_cascade(screen):
