@@ -1,5 +1,6 @@
 import pytest
 
+from mhw_xl.core.exposure.figures import Figures
 from tests.support.confirmations import Screen
 from tests.support.netting_sets import TODAY
 
@@ -7,3 +8,9 @@ from tests.support.netting_sets import TODAY
 @pytest.fixture(scope="module")
 def screen():
     return Screen(TODAY, history=400)
+
+
+@pytest.fixture
+def unmatched(monkeypatch):
+    """The figures as the integral and the paths find them, before they are scaled to the set's value and to add up."""
+    monkeypatch.setattr(Figures, "matched", lambda figures, value: figures)

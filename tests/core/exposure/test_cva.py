@@ -56,3 +56,24 @@ def test_a_trades_change_is_what_removing_it_does(screen, trades, collateral):
     for row in rows:
         rest = xva(world, {key: each for key, each in trades.items() if key != row["id"]}, **collateral)[0]["CVA"]
         assert whole + row["CVA change if removed"] == pytest.approx(rest, abs=0.005 * max(whole, rest)), row
+
+
+@pytest.mark.parametrize(("tenor", "collateral"), [("3y", {}), ("3m", MARGINED)], ids=["the integral", "the paths"])
+def test_a_trades_share_is_the_slope_of_cva_in_its_size(screen, tenor, collateral, request):
+    """Shares are scaled to add up, so their sum says nothing. With no threshold each is a derivative, by Euler."""
+    world = World(screen, *MODEL)
+
+    def pair(size):
+        return book(
+            trade("swap", "2025-05-07", tenor, 0.028, "receiver", 1e7 * size, index="3m"),
+            trade("swap", "2025-06-18", tenor, 0.026, "payer", 6e6, index="3m"),
+        )
+
+    def shares():
+        return [row["CVA share"] for row in xva(world, pair(1), "by=trade", **collateral)]
+
+    up, down = (xva(world, pair(size), **collateral)[0]["CVA"] for size in (1.01, 0.99))
+    whole, slope = (up + down) / 2, (up - down) / 0.02
+    assert shares() == pytest.approx([slope, whole - slope], abs=1e-3 * whole)
+    request.getfixturevalue("unmatched")
+    assert shares() == pytest.approx([slope, whole - slope], abs=1e-3 * whole)

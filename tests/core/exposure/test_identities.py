@@ -6,6 +6,7 @@ import pytest
 
 import mhw_xl
 from mhw_xl.cells.values.grid import date_system
+from mhw_xl.core.exposure.states import States
 from mhw_xl.udfs import MHW_BOOK, MHW_CASHFLOWS, MHW_DISCOUNT, MHW_EXPOSURE, MHW_SURFACE, MHW_XVA
 from mhw_xl.udfs.ribbon import explain
 from tests.support.calls import book
@@ -14,6 +15,7 @@ from tests.support.markets import MODEL, PAPER, WITH_3M, message, records
 CURVES, TODAY = WITH_3M.curves(), 42257.0
 HEADER = ["id", "product", "start", "tenor", "strike", "side", "notional", "netting_set"]
 SWAP = ["S", "swap", "3m", "2y", 0.001, "payer", 1e6, "A"]
+MODELS = [[0.13, 0.0127, 0.5], [0.0, 0.008, 1.0], [2.0, 0.03, 0.0], [0.1, 0.0, 0.3]]
 CREDIT = [["name", "recovery", "hazard"], ["A", 0.4, 0.02], ["B", 0.25, 0.05], ["own", 0.4, 0.01]]
 
 
@@ -32,14 +34,42 @@ def test_an_option_is_exposed_by_its_price_until_something_is_paid(name):
         assert (row["EPE"], row["ENE"]) == pytest.approx((max(price, 0), max(-price, 0)), rel=1e-6)
 
 
-@pytest.mark.parametrize("model", [[0.13, 0.0127, 0.5], [0.0, 0.008, 1.0], [2.0, 0.03, 0.0], [0.1, 0.0, 0.3]])
-def test_epe_less_ene_is_the_value_of_the_flows_still_to_come(model):
+@pytest.mark.parametrize("name", ["swaption", "cash swaption", "cap", "running floor", "bermudan"])
+def test_its_tables_come_to_that_price_before_they_are_scaled_to_it(name, unmatched, monkeypatch):
+    monkeypatch.setattr(States, "with_means", lambda states, tables, means: tables)
+    price = MHW_BOOK(CURVES, [MODEL], book(name))[1][1]
+    for row in exposure(book(name), [TODAY, "1m"]):
+        assert (row["EPE"], row["ENE"]) == pytest.approx((max(price, 0), max(-price, 0)), rel=2e-4)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_epe_less_ene_is_the_value_of_the_flows_still_to_come(model, request):
+    """What is reported is scaled to meet this, so the integral's and the paths' own figures are held to it too."""
     trades = book("swap", "running swap", "swap on 3m")
     flows = records(MHW_CASHFLOWS(CURVES, trades))
     for row in exposure(trades, model=model):
         to_come = sum(flow["value"] for flow in flows if flow["payment"] > row["Date"])
         assert row["EPE"] - row["ENE"] == pytest.approx(to_come, abs=1e-6)
         assert row["EE"] * MHW_DISCOUNT(CURVES, row["Date"])[0][0] == pytest.approx(row["EPE"])
+
+    request.getfixturevalue("unmatched")
+    dates = (TODAY + np.arange(0, 3100, 103)).tolist()
+    to_come = [sum(flow["value"] for flow in flows if flow["payment"] > date) for date in dates]
+    # Under a threshold that is never reached nothing is posted, but the set is valued on paths.
+    for options, limit in ((None, 1e-11), ("threshold=1e12", 1e-3)):
+        rows = exposure(trades, dates, options, model)
+        peak = max(row["EPE"] + row["ENE"] for row in rows)
+        assert [row["EPE"] - row["ENE"] for row in rows] == pytest.approx(to_come, abs=limit * peak), options
+
+
+@pytest.mark.parametrize("name", ["swaption", "cap", "running floor", "bermudan"])
+def test_scaling_to_the_value_hardly_moves_an_option_that_is_past_an_exercise_date(name, request):
+    """The value comes from the pricer's derivatives, and the unscaled figures from exercising on each path."""
+    trades, dates = book(name), ["15m", "27m", "40m", "52m", "7y"]
+    scaled = exposure(trades, dates)
+    request.getfixturevalue("unmatched")
+    found, expected = ([row["EPE"] - row["ENE"] for row in rows] for rows in (exposure(trades, dates), scaled))
+    assert found == pytest.approx(expected, abs=2e-3 * max(expected))
 
 
 def test_a_date_does_not_depend_on_the_others_or_on_the_recalculation():
@@ -74,6 +104,11 @@ def test_each_adjustment_is_its_sum_over_every_day():
         "Basel EEPE": daily["EE"].cummax()[1:366].mean(),
     }
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=2e-3)
+
+
+def test_cva_and_dva_each_take_their_own_recovery():
+    [usual], [found] = xva(SWAP), xva(SWAP, credit=[CREDIT[0], ["A", 0.1, 0.02], ["own", 0.7, 0.01]])
+    assert (found["CVA"], found["DVA"]) == pytest.approx((usual["CVA"] * 0.9 / 0.6, usual["DVA"] * 0.3 / 0.6))
 
 
 def test_shares_add_up_and_a_lone_trade_has_it_all():
