@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import QuantLib as ql
+from scipy import integrate, stats
 
 import mhw_xl
 from mhw_xl.core.credit.bonds import Bond, ZetaCurve
@@ -120,6 +121,40 @@ def test_the_bounds_enclose_a_simulated_premium(curves, a, sigma, gamma):
     assert noise < 0.003 * found
     assert row["Lower bound"] - noise < found < row["Premium"] + noise
     assert row["Default part"] == pytest.approx((1 - surviving) * values.sum(), rel=1e-3)
+
+
+def mean_highest(deviation):
+    """Of a lognormal martingale that starts at 1, from the chance that its log reaches each level."""
+
+    def reaching(level):
+        return np.exp(level) * stats.norm.cdf(-level / deviation - deviation / 2) + stats.norm.cdf(
+            -level / deviation + deviation / 2
+        )
+
+    return 1 + integrate.fixed_quad(reaching, 0, 12 * deviation, n=60)[0]
+
+
+@pytest.mark.parametrize("sale", ["2016-09-14", "2017-03-15"], ids=["between coupons", "on a coupon date"])
+def test_each_bound_is_its_sum_over_the_flows_after_the_sale(curves, sale):
+    """The lower bound is cut off at the premium, so that it is no higher says nothing."""
+    a, sigma, wanted = 0.05, 0.02, [["Maturity", "Coupon"], ["2045-03-15", "6%"]]
+    liquid, [row] = (
+        records(MHW_ILLIQUID_BOND(curves, [[a, sigma, 0.0]], LIQUID_BONDS, sale, bonds)) for bonds in (None, wanted)
+    )
+    curve, sale = quantlib_curve(liquid), ql.DateParser.parseISO(sale)
+    flows = [flow for flow in quantlib_bond("2045-03-15", 0.06).cashflows() if flow.date() > sale]
+    values = np.array([flow.amount() * curve.discount(flow.date()) for flow in flows])
+    horizon, left = curve.timeFromReference(sale), np.array([flow.date() - sale for flow in flows]) / 365
+    deviations = -np.expm1(-a * left) / a * sigma * np.sqrt(-np.expm1(-2 * a * horizon) / (2 * a))
+    surviving = np.exp(-liquid[0]["Zeta spread"] * horizon)
+    factors = {
+        "Premium": np.array([mean_highest(deviation) for deviation in deviations]),
+        "Lower bound": lower_factors(deviations),
+        "Default part": np.ones(len(flows)),
+    }
+    expected = {name: values @ (each - surviving) for name, each in factors.items()}
+    assert {name: row[name] for name in expected} == pytest.approx(expected, rel=1e-9)
+    assert row["Lower bound"] < row["Premium"] - 1e-4
 
 
 @pytest.mark.parametrize("last", [0.0, 1e-3, 0.3, 1.0])

@@ -5,6 +5,7 @@ import pytest
 import QuantLib as ql
 
 from mhw_xl.core.model import lattice
+from mhw_xl.core.pricing.products.bermudan import Rights
 from mhw_xl.udfs import MHW_BERMUDAN, MHW_BOOK, MHW_SWAP, MHW_SWAPTION
 from tests.support.confirmations import Screen, day
 from tests.support.markets import ERROR, MODEL, PAPER, one, records, serial
@@ -20,6 +21,11 @@ PIECEWISE = [
     ["sigma until 2019-09-10", 0.001],
     ["sigma until 2021-09-10", 0.008],
 ]
+
+
+def without_the_floor(monkeypatch):
+    """A Bermudan is raised to its dearest European. This leaves the grid's own price."""
+    monkeypatch.setattr(Rights, "dearest", lambda rights, europeans: np.zeros(rights.trades.size))
 
 
 def random_trades(count):
@@ -46,6 +52,9 @@ def test_the_default_grid_is_converged_and_worth_at_least_a_european(curves, tra
     assert row["price"] >= row["european"]
     monkeypatch.setattr(lattice, "induct", partial(lattice.induct, density=3 * lattice.DENSITY))
     assert row["price"] == pytest.approx(one(MHW_BERMUDAN(curves, *trade, 1e4)), abs=0.02)
+    monkeypatch.undo()
+    without_the_floor(monkeypatch)
+    assert one(MHW_BERMUDAN(curves, *trade, 1e4)) >= row["european"] - 0.02
 
 
 @pytest.mark.parametrize(("strike", "side"), [(0.012, "payer"), (0.008, "receiver")])
@@ -95,10 +104,12 @@ def test_a_probability_is_the_price_of_a_digital(curves):
     )
 
 
-def test_with_no_volatility_it_is_the_best_swap(curves):
+def test_with_no_volatility_it_is_the_best_swap(curves, monkeypatch):
     starts = [[f"{year}-09-14" for year in range(2016, 2025)]]
     swaps = MHW_SWAP(curves, starts, "2025-09-14", 0.012, "payer")[0]
     assert one(MHW_BERMUDAN(curves, [0.1, 0, 0.5], "1y", "9y", 0.012, "payer")) == pytest.approx(max(swaps), abs=1e-15)
+    without_the_floor(monkeypatch)
+    assert one(MHW_BERMUDAN(curves, [0.1, 0, 0.5], "1y", "9y", 0.012, "payer")) == pytest.approx(max(swaps), abs=1e-14)
 
 
 def test_a_bermudan_that_has_begun_keeps_its_remaining_dates(curves):

@@ -10,7 +10,7 @@ import pytest
 import QuantLib as ql
 from scipy.interpolate import CubicSpline
 
-from mhw_xl.udfs import MHW_CAPFLOOR, MHW_CAPFLOOR_FROM_VOL, MHW_FUTURE, MHW_SWAPTION
+from mhw_xl.udfs import MHW_CAPFLOOR, MHW_CAPFLOOR_FROM_VOL, MHW_FUTURE, MHW_SWAP, MHW_SWAPTION
 from tests.support.markets import across, made_up, one
 from tests.support.quantlib import Desk
 from tests.support.surfaces import MODEL, OFFSETS, Broker, broker, cap_grid, small, smile_of
@@ -163,3 +163,12 @@ def test_what_the_surface_does_not_quote_takes_the_model():
     assert MHW_CAPFLOOR(curves, surface, *cap) == MHW_CAPFLOOR(curves, MODEL, *cap)
     assert "priced by the model" in MHW_CAPFLOOR(curves, surface, *cap, 1.0, "status")[0][0]
     assert one(MHW_FUTURE(curves, surface, "Z25")) == one(MHW_FUTURE(curves, MODEL, "Z25"))
+
+
+@pytest.mark.parametrize(("side", "sign"), [("payer", 1), ("receiver", -1)])
+def test_a_swaps_floor_is_held_by_its_payer(side, sign):
+    curves, surface = small().marked()
+    floored, plain = (
+        one(MHW_SWAP(curves, "1y", "6y", 0.03, side, 1.0, "price", options, surface)) for options in ("floor=2%", None)
+    )
+    assert floored - plain == pytest.approx(sign * one(MHW_CAPFLOOR(curves, surface, "1y", "6y", 0.02, "floor")))

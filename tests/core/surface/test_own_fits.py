@@ -7,6 +7,7 @@ import pytest
 import QuantLib as ql
 from scipy import optimize
 
+from mhw_xl.core.pricing.products.bermudan import Rights
 from mhw_xl.udfs import MHW_BERMUDAN, MHW_CALIBRATE, MHW_SURFACE, MHW_SWAPTION
 from tests.support.confirmations import Screen, cell, day, present_value
 from tests.support.markets import one, records
@@ -56,8 +57,11 @@ def test_quantlibs_gsr_fitted_to_the_same_basket(name, side):
 
 
 @pytest.mark.parametrize("name", slow_except(["made_up", "2016-02-05", "2023-01-31", "2024-06-10"], "made_up"))
-def test_a_bermudan_is_never_below_its_dearest_market_european(name):
-    """Where V is held level the model overprices, so this holds with a miss too."""
+def test_a_bermudan_is_never_below_its_dearest_market_european(name, monkeypatch):
+    """Where V is held level the model overprices, so this holds with a miss too.
+
+    The price is raised to the dearest European, so the grid's own price is held to it as well.
+    """
     random, screen = np.random.default_rng(13), broker(name)
     for _ in range(3):
         marked = screen.marked([random.uniform(-0.03, 0.15), 0.01, random.uniform(0, 1)])
@@ -70,6 +74,9 @@ def test_a_bermudan_is_never_below_its_dearest_market_european(name):
             dates, ends, strikes = zip(*coterminals(marked, trade), strict=True)
             [europeans] = MHW_SWAPTION(*marked, [list(dates)], ends[0], strikes[0], side, BP)
             assert one(MHW_BERMUDAN(*marked, *trade, BP)) >= max(europeans) - 1e-6, trade
+            with monkeypatch.context() as patch:
+                patch.setattr(Rights, "dearest", lambda rights, europeans: np.zeros(rights.trades.size))
+                assert one(MHW_BERMUDAN(*marked, *trade, BP)) >= max(europeans) - 0.02, trade
 
 
 @pytest.mark.parametrize(("strike", "side"), [(0.032, "payer"), (0.028, "receiver")])
@@ -112,7 +119,11 @@ def test_a_par_yield_swaption_is_the_model_fitted_to_its_physical_twin(strike, s
 
 @pytest.mark.parametrize(
     ("tenor", "notional", "options", "life"),
-    [("10y", BP, "amortisation=linear", "66m"), ("4y", "10k; 10k; 5k; 2.5k", None, "33m")],
+    [
+        ("10y", BP, "amortisation=linear", "66m"),
+        ("4y", "10k; 10k; 5k; 2.5k", None, "33m"),
+        ("4y", "2.5k; 5k; 10k; 10k", None, "33m"),
+    ],
 )
 @pytest.mark.parametrize(("strike", "side"), [("ATM+80", "payer"), ("ATM-40", "payer")])
 def test_an_amortising_swaption_is_fitted_at_its_average_life(tenor, notional, options, life, strike, side):
@@ -157,3 +168,25 @@ def test_a_straddle_is_a_payer_and_a_receiver(options):
     sides = [["payer", "receiver", "straddle"]]
     [[payer, receiver, both]] = MHW_SWAPTION(*small().marked(), "3y", "7y", 0.033, sides, BP, "price", options)
     assert both == pytest.approx(payer + receiver, rel=1e-12) and min(payer, receiver) > 1
+
+
+@pytest.mark.parametrize("side", ["payer", "receiver"])
+def test_the_table_of_exercises_has_each_europeans_price_and_the_piecewise_sigma(side):
+    """A European that is typed with adjusted dates may roll a day or two from the Bermudan's own."""
+    marked, trade = small().marked(), ("1y", "6y", 0.03, side)
+    rows, swaptions = records(MHW_BERMUDAN(*marked, *trade, BP, "probabilities")), coterminals(marked, trade)
+    prices = [one(MHW_SWAPTION(*marked, *terms, side, BP)) for terms in swaptions]
+    sigmas = [value for name, value in fitted_to(marked, swaptions) if name.startswith("sigma until")]
+    assert len(rows) == 6
+    assert [row["market"] for row in rows] == pytest.approx(prices, abs=1e-3)
+    assert [row["model"] for row in rows] == pytest.approx(prices, abs=1e-3)
+    assert [row["sigma"] for row in rows] == pytest.approx(sigmas, rel=1e-4)
+
+
+def test_a_swaption_with_a_spread_is_fitted_to_the_standard_one_as_far_from_the_money():
+    marked, terms = small().marked(), ("3y", "7y", "ATM+80")
+    ours, model = (
+        one(MHW_SWAPTION(marked[0], source, *terms, "payer", BP, "price", "spread=150bp"))
+        for source in (marked[1], fitted_to(marked, [terms]))
+    )
+    assert ours == pytest.approx(model, abs=1e-4)

@@ -184,3 +184,16 @@ def test_a_scenario_is_a_repricing_on_shifted_inputs():
     for row, (rates, vols) in zip(rows, shifts, strict=True):
         moved = parallel(curves, rates * 1e-4)
         assert row["Value"] == pytest.approx(prices(moved, screen.shifted(vols * 1e-4).surface(moved)).sum(), abs=1e-3)
+
+
+def test_a_vol_shift_moves_the_sigma_of_what_the_model_prices():
+    screen = replace(small(), caps=None)
+    book = as_table({name: TRADES[name] for name in ("cap", "floored swap")})
+    [row] = records(MHW_SCENARIOS(*screen.marked(), book, [["Rates", "Vol"], [0.0, 10.0]]))
+    model = [MODEL[0], MODEL[1] + 0.001, MODEL[2]]
+    assert row["Value"] == pytest.approx(prices(screen.market.curves(), model, book).sum(), abs=1e-6)
+
+
+def test_the_hedges_are_the_whole_books_when_risk_is_by_trade():
+    whole, split = (records(MHW_RISK(*small().marked(), BOOK, None, options)) for options in (None, "by=trade"))
+    assert [row["Hedge"] for row in split] == pytest.approx([row["Hedge"] for row in whole], abs=1e-3)
