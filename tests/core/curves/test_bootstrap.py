@@ -122,3 +122,11 @@ def test_five_hundred_quotes_build_and_one_more_is_refused():
     table = replace(PAPER, ois=quotes[:500]).curves("interpolation=cubic")
     assert max(abs(row[6]) for row in table[2:502]) < 1e-12
     assert "limit is 500" in message(MHW_BOOTSTRAP(PAPER.date, quotes, PAPER.ibor))
+
+
+@pytest.mark.parametrize(("end", "status"), [("2016-09-21", "unused"), ("2016-09-22", "used")])
+def test_a_swap_gives_way_to_a_fra_that_ends_within_a_week(end, status):
+    """The 1y swap ends on 2016-09-14."""
+    table = replace(PAPER, ibor=[*PAPER.ibor, [f"2016-03-21 to {end}", 0.0005]]).curves()
+    [swap] = [row for row in records(table) if (row["Curve"], row["Instrument"]) == ("EURIBOR6M", "1y")]
+    assert swap["Status"].startswith(status)

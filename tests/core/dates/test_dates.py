@@ -7,6 +7,7 @@ from mhw_xl.core.dates.conventions import END_OF_MONTH
 from mhw_xl.core.dates.schedule import build_periods, swap_dates
 from mhw_xl.core.dates.serials import LAST_DATE
 from mhw_xl.core.dates.terms import Term, Terms
+from tests.support.confirmations import DAY_COUNTS
 from tests.support.markets import serial
 from tests.support.quantlib import BOND_BASIS, MF, TARGET, schedule
 
@@ -66,3 +67,39 @@ def test_a_stub_of_a_few_days_joins_the_next_period():
         serial("2021-09-20"),
         serial("2022-03-18"),
     ]
+
+
+@pytest.mark.parametrize("name", DAY_COUNTS)
+def test_day_counts_are_quantlibs(name):
+    ends = DAYS + np.random.default_rng(2).integers(1, 800, len(DAYS))
+    expected = [DAY_COUNTS[name].yearFraction(*map(ql.Date, days)) for days in np.transpose([DAYS, ends]).tolist()]
+    assert target().year_fraction(DAYS, ends, name) == pytest.approx(expected, abs=1e-13)
+
+
+@pytest.mark.parametrize("days", [1, 2])
+def test_a_tenor_in_days_does_not_roll_back_onto_its_start(days):
+    friday, monday = (int(serial(date)) for date in ("2026-02-27", "2026-03-02"))
+    assert target().advance(friday, Term(0, days)) == monday
+
+
+def periods_of(start, end, months=6, roll=None):
+    start, end = (np.array([int(serial(date))]) for date in (start, end))
+    return build_periods(*swap_dates(start, Terms.on(end), roll and np.array([roll])), months, "30/360")
+
+
+@pytest.mark.parametrize(
+    ("start", "count", "is_stub"),
+    [("2021-03-11", 3, True), ("2021-03-12", 2, False), ("2021-03-24", 2, False), ("2021-03-25", 2, True)],
+)
+def test_a_stub_is_a_week_or_more_from_a_regular_period(start, count, is_stub):
+    """The regular start would be 2021-03-18."""
+    assert periods_of(start, "2022-03-18").is_stub.tolist() == [is_stub] + [False] * (count - 1)
+
+
+@pytest.mark.parametrize(("end", "is_stub"), [("2022-03-24", False), ("2022-03-25", True)])
+def test_so_is_a_last_period_that_ends_off_the_roll_day(end, is_stub):
+    assert periods_of("2021-03-18", end, roll=18).is_stub.tolist() == [False, is_stub]
+
+
+def test_monthly_periods_leave_no_piece_of_under_a_week_across_a_month_end():
+    assert periods_of("2021-03-30", "2021-06-01", 1).end.tolist() == [serial("2021-05-03"), serial("2021-06-01")]

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from mhw_xl.core.arrays import Segments
+from mhw_xl.core.vols.formulas import Optionlets, QuotedVols
 from mhw_xl.udfs import (
     MHW_CAPFLOOR,
     MHW_CAPFLOOR_FROM_VOL,
@@ -115,3 +117,28 @@ def test_a_price_without_a_vol_gets_a_message(curves, price, strike, options, ex
     trade = (curves, price, "5y", "5y", strike, "payer", 1)
     assert MHW_SWAPTION_VOL(*trade, None, options) == [[ERROR]]
     assert expected in MHW_SWAPTION_VOL(*trade, "status", options)[0][0]
+
+
+@pytest.mark.parametrize("strike", [0.004, 0.03])
+@pytest.mark.parametrize(("vol", "options", "shift"), TYPES)
+def test_a_straddles_price_gives_its_vol(curves, vol, options, shift, strike):
+    desk, price = Desk(PAPER), 0.0
+    for side in ("payer", "receiver"):
+        swaption = desk.swaption("5y", "7y", strike, side)
+        swaption.setPricingEngine(engine(desk, "Swaption", vol, options, shift))
+        price += swaption.NPV()
+    found = MHW_SWAPTION_VOL(curves, price, "5y", "7y", strike, "straddle", 1, None, options)
+    assert one(found) == pytest.approx(vol, rel=1e-9)
+
+
+@pytest.mark.parametrize("strike", [0.01, 0.03])
+@pytest.mark.parametrize(("vol", "options", "shift"), TYPES)
+def test_a_calls_slopes_in_the_forward_and_the_strike_are_bumps_of_quantlibs(vol, options, shift, strike):
+    def call(forward, strike):
+        terms = ql.Option.Call, strike, forward, 2 * vol, 1.0
+        return ql.blackFormula(*terms, shift) if options else ql.bachelierBlackFormula(*terms)
+
+    vols = QuotedVols.of(np.array([vol]), bool(options), shift)
+    lets = Optionlets(*np.array([[0.02], [strike], [4.0]]), Segments.singles(1), vols)
+    bumps = [(call(0.02 + x, strike + y) - call(0.02 - x, strike - y)) / 2e-7 for x, y in 1e-7 * np.eye(2)]
+    assert np.ravel(lets.time_value(vols.vol)[2:]) == pytest.approx(bumps, abs=1e-8)
