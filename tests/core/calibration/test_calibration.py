@@ -254,3 +254,17 @@ def test_a_quote_that_no_sigma_matches_is_named(curves):
     )
     twice = [*PAPER.vols, ["5y", "10y", 0.007]]
     assert "one swaption for each expiry" in message(MHW_CALIBRATE(curves, twice, "sigma=piecewise; a=0.05; gamma=0"))
+
+
+@pytest.mark.parametrize("options", ["fit=price", "fit=vol", "a=0.1; sigma=0.5%"])
+def test_the_reported_errors_are_of_prices_and_unweighted(curves, options):
+    vols = [["expiry", "tenor", "vol", "weight"], *([*row, 1.0 + at] for at, row in enumerate(PAPER.vols))]
+    found, desk, errors = dict(MHW_CALIBRATE(curves, vols, f"gamma=0.3; {options}")), Desk(PAPER), []
+    for expiry, tenor, vol in PAPER.vols:
+        date, start, end = desk.swaption_dates(expiry, tenor)
+        swap = desk.swap(start, end, 0.0, "receiver")
+        market = swap.fixedLegBPS() * 1e4 * vol * np.sqrt(desk.time(date) / (2 * np.pi))
+        model, _ = integrated_swaption(desk, [found["a"], found["sigma"], 0.3], expiry, tenor, swap.fairRate(), "payer")
+        errors.append(1e4 * (model - market))
+    expected = np.sqrt(np.mean(np.square(errors))), np.abs(errors).max()
+    assert (found["rmse_bp"], found["max_error_bp"]) == pytest.approx(expected, abs=1e-5)

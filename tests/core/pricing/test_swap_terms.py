@@ -98,3 +98,16 @@ def test_the_single_function_takes_the_terms_as_options_and_a_model_for_the_floo
     options = [list(pair) for pair in terms.items()]
     found = MHW_SWAP(screen.table(), cell(swap["start"]), "50m", 0.03, "receiver", 1e8, "price", options, MODEL)
     assert one(found) == pytest.approx(present_value(screen, flows) + floor, abs=CENT)
+
+
+def test_a_basis_swaps_forward_is_the_six_month_par_rate_less_the_three_month():
+    screen = Screen("2025-06-02")
+    swap = {"product": "swap", "start": day("2025-09-10"), "tenor": "5y", "strike": 1.0, "side": "payer", "notional": 1}
+
+    def par_rate(index):
+        flows = payments(screen, swap | {"index": index})
+        fixed, floating = ([flow for flow in flows if flow.leg == leg] for leg in ("fixed", "floating"))
+        return -present_value(screen, floating) / present_value(screen, fixed)
+
+    found = MHW_SWAP(screen.table(), cell(swap["start"]), "5y", 0.001, "payer", 1, "forward", "product=basis_swap")
+    assert one(found) == pytest.approx(par_rate("6m") - par_rate("3m"), abs=1e-13)

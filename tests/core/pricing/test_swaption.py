@@ -144,6 +144,7 @@ def test_a_volatility_beyond_double_precision_is_refused(curves):
     assert "too large" in MHW_SWAPTION(*trade, 1, "status")[0][0]
 
 
+@pytest.mark.slow
 def test_one_trade_has_the_price_and_risk_that_it_has_in_a_range(curves):
     """A trade on its own finds its root another way."""
     random = np.random.default_rng(6)

@@ -93,3 +93,47 @@ def test_a_swap_from_the_28th_to_the_28th_rolls_on_the_28th():
 def test_an_expiry_has_no_end_of_month_rule():
     curves = Screen("2025-02-28", hump=0).table()
     assert one(MHW_SWAPTION(curves, MODEL, "1m", "5y", 0.03, "payer", 1, "expiry")) == serial("2025-03-28")
+
+
+OVERNIGHT = trade("swap", "2025-03-04", "1y", 0.025, index="ois")
+
+
+def test_an_overnight_swaps_own_fixing_is_its_rate_compounded_so_far():
+    screen = Screen("2025-06-02", history=100)
+    so_far = ql.OvernightIndexedCoupon(screen.today, 1.0, OVERNIGHT["start"], screen.today, screen.indices["ois"])
+    [row] = records(MHW_BOOK(screen.table(), MODEL, as_table({"x": OVERNIGHT | {"fixing": so_far.rate()}})))
+    assert row["price"] == pytest.approx(present_value(screen, payments(screen, OVERNIGHT)), abs=0.01)
+
+
+def test_the_first_overnight_rate_that_is_missing_is_named():
+    screen = Screen("2025-06-02", history=100)
+    fixings = [row for row in screen.fixings_table() if row[0] not in (serial("2025-04-09"), serial("2025-05-06"))]
+    [row] = records(MHW_BOOK(screen.table(), MODEL, as_table({"x": OVERNIGHT}), None, fixings))
+    assert "none for 2025-04-09" in row["status"]
+
+
+def test_a_euribor_that_fixes_today_is_taken_from_the_table_if_it_is_there():
+    screen, swap = Screen("2025-06-02"), trade("swap", "2025-06-04", "2y", 0.03)
+    flows = [
+        flow._replace(rate=0.04) if flow.fixing and flow.fixing == screen.today else flow
+        for flow in payments(screen, swap)
+    ]
+    fixings = [["Date", "Euribor 6m"], [cell(screen.today), 0.04]]
+    [row] = records(MHW_BOOK(screen.table(), MODEL, as_table({"x": swap}), None, fixings))
+    assert row["price"] == pytest.approx(present_value(screen, flows), abs=0.01)
+
+
+@pytest.mark.parametrize("today", ["2025-06-03", "2025-06-06"])
+def test_theta_is_the_next_business_days_price_if_the_forwards_come_true(today):
+    """σ changes on fixed dates, which are nearer tomorrow."""
+    model = [["a", 0.03], ["sigma", "piecewise"], ["gamma", 0.4]]
+    model += [["sigma until 2026-01-15", 0.014], ["sigma until 2030-01-15", 0.006]]
+    products = {"swap": "payer", "swaption": "receiver", "bermudan": "payer", "capfloor": "cap"}
+    screen = Screen(today)
+    book = as_table({name: trade(name, "2026-09-15", "4y", 0.03, side) for name, side in products.items()})
+    now, then = (
+        records(MHW_BOOK(screen.table(date), model, book, "measures=theta"))
+        for date in (screen.today, TARGET.advance(screen.today, 1, ql.Days))
+    )
+    changes = [after["price"] - before["price"] for before, after in zip(now, then, strict=True)]
+    assert [row["theta"] for row in now] == pytest.approx(changes, abs=0.01)

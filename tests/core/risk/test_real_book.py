@@ -10,6 +10,7 @@ from mhw_xl.udfs import MHW_BOOK, MHW_RISK
 from tests.support.confirmations import as_table, cell, day
 from tests.support.markets import MODEL, PAPER, WITH_3M, records, serial
 from tests.support.quantlib import TARGET
+from tests.support.slow import slow
 
 FIELDS = {"OIS": "ois", "EURIBOR6M": "ibor", "EURIBOR3M": "ibor3m"}
 CONVEXITY = "a=0.1331; sigma=0.0127; gamma=0.5"
@@ -65,7 +66,7 @@ def is_future(label):
     return label[0].isupper()
 
 
-@pytest.mark.parametrize(("market", "options"), [(WITH_3M, "interpolation=cubic"), (DESK, "payment_lag=2")])
+@pytest.mark.parametrize(("market", "options"), [slow(WITH_3M, "interpolation=cubic"), (DESK, "payment_lag=2")])
 def test_every_row_of_every_trade_is_a_bump_of_the_cascade(market, options):
     curves = market.curves(options)
 

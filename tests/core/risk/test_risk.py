@@ -65,6 +65,7 @@ def check_against_bumps(market, curve_options, calibration):
     assert [row["Risk"] for row in whole] == pytest.approx(
         [sum(row[name] for name in TRADES) for row in rows], abs=1e-7
     )
+    assert [row["Hedge"] for row in rows] == pytest.approx([row["Hedge"] for row in whole], abs=1e-3)
 
 
 @pytest.mark.parametrize("calibration", [None, "gamma=0.4"], ids=["parameters held", "vols held"])
@@ -77,7 +78,7 @@ def test_every_bucket_of_every_product_is_a_bump_of_the_cascade(interpolation, c
     ("vols", "curve_options", "calibration"),
     [
         (SMILE, "payment_lag=2", "gamma=0.4"),
-        (SMILE, "a=0.05; sigma=0.02; gamma=0.5", "gamma=0.4; fit=vol"),
+        slow(SMILE, "a=0.05; sigma=0.02; gamma=0.5", "gamma=0.4; fit=vol"),
         slow(PAPER.vols, None, "a=0.02; gamma=0"),
         (PAPER.vols[::3], None, "sigma=piecewise; a=0.05; gamma=0.3"),
     ],
@@ -201,3 +202,34 @@ def test_scenarios_are_revaluations_at_fixed_strikes(curves):
     for row in records(MHW_SCENARIOS(curves, MODEL, floating, [[-50.0], [0.0], ["1%"]])):
         value = MHW_BOOK(own_table(curves, lambda _, row=row: row["Shift (bp)"] * 1e-4), MODEL, fixed)[1][1]
         assert [row["Value"], row["P&L"]] == pytest.approx([value, value - base], abs=1e-7)
+
+
+def piecewise(*sigmas):
+    pieces = zip(("2016-09-12", "2017-09-11", "2025-09-10"), sigmas, strict=True)
+    return [
+        ["a", 0.05],
+        ["sigma", "piecewise"],
+        ["gamma", 0.4],
+        *([f"sigma until {end}", each] for end, each in pieces),
+    ]
+
+
+def test_vega_and_a_vol_shift_move_every_piece_of_sigma(curves):
+    trades, sigmas = book("swaption", "bermudan", "cap"), np.array([0.012, 0.005, 0.009])
+
+    def prices(shift):
+        return np.array(
+            [row["price"] for row in records(MHW_BOOK(curves, piecewise(*(sigmas + shift).tolist()), trades))]
+        )
+
+    model = piecewise(*sigmas.tolist())
+    vegas = [row["vega"] for row in records(MHW_BOOK(curves, model, trades, "measures=vega"))]
+    assert vegas == pytest.approx((prices(1e-5) - prices(-1e-5)) * 5, rel=1e-4)
+    [row] = records(MHW_SCENARIOS(curves, model, trades, [["Rates", "Vol"], [0.0, 20.0]]))
+    assert row["Value"] == pytest.approx(prices(0.002).sum(), abs=1e-6)
+
+
+def test_with_no_volatility_vega_at_the_money_is_that_of_a_rise(curves):
+    trade = "3y", "7y", "ATM", "payer", 1e6
+    risen = one(udfs.MHW_SWAPTION(curves, [0.1, 1e-6, 0.4], *trade))
+    assert one(udfs.MHW_SWAPTION(curves, [0.1, 0.0, 0.4], *trade, "vega")) == pytest.approx(100 * risen, rel=1e-4)
