@@ -34,7 +34,7 @@ def changed(name, row, column, change):
 
 CHANGES = {
     "quote": changed("IborQuotes", 15, 1, lambda rate: rate + 1e-4),
-    "vol": changed("Vols", 8, 5, lambda vol: vol + 1),
+    "vol": changed("Vols", 10, 11, lambda vol: vol + 1),
     "smile": changed("Smile", 13, 3, lambda vol: vol + 0.2),
     "cap": changed("CapVols", 3, 5, lambda vol: vol + 0.2),
     "model": changed("Model", 0, 0, lambda a: 2 * a),
@@ -52,6 +52,7 @@ def test_a_change_gives_what_a_new_process_would(change):
     before, after, back = tick(PAGES), tick(CHANGES[change]), tick(PAGES)
     assert ERROR not in str(before)
     assert after[1] != before[1]
+    assert ERROR not in (after[0][0][0], after[1][0][0])  # two refusals would agree whatever was kept
     forget()
     afresh = tick(CHANGES[change])
     for found, expected in zip((*after, *back), (*afresh, *before), strict=True):
