@@ -21,10 +21,10 @@ PRICE = ["price", "--date", str(DATE), *(f"{name}.csv" for name in FILES.values(
 
 
 def command(source, folder, *arguments):
-    """With the package in `source`, and the threads that a user has who sets nothing."""
+    """With the package in `source`, and the threads and the compiled modules of a user who sets nothing."""
     environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
     line = [sys.executable, "-c", "import sys, mhw_xl.cli; sys.exit(mhw_xl.cli.main())", *arguments, "--force"]
-    environment["PYTHONPATH"] = str(source)
+    environment |= {"PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
     return lambda _: subprocess.run(line, cwd=folder, env=environment, capture_output=True, check=True)
 
 

@@ -46,6 +46,7 @@ def windows_path(path):
 
 def _environment():
     own = {"WINEPREFIX": str(HOME / "prefix"), "WINEDLLOVERRIDES": "mscoree,mshtml=", "WINEDEBUG": "-all"}
+    own["PYTHONDONTWRITEBYTECODE"] = ""  # compiling scipy at every start takes most of a minute here
     return os.environ | own | {"MHW_SOURCE": windows_path(ROOT), "LC_ALL": "C.UTF-8"}
 
 
@@ -74,7 +75,7 @@ def set_up():
     (PYTHON / "sitecustomize.py").write_text(_STARTUP)
     subprocess.run(["wine", "wineboot", "--init"], env=_environment(), check=True, capture_output=True)
     # The server runs with -B, and would compile these again on every start.
-    imports = "import xlwings.com_server, scipy.optimize, mhw_xl.cli, holidays; holidays.financial_holidays('XECB')"
+    imports = "import xlwings.com_server, scipy.stats, mhw_xl.cli.actions, holidays; holidays.financial_holidays('XECB')"
     subprocess.run(["wine", PYTHON / "python.exe", "-c", imports], env=_environment(), check=True, capture_output=True)
     subprocess.run(["wineserver", "--wait"], env=_environment(), check=True)
     STAMP.write_text(" ".join(PACKAGES))

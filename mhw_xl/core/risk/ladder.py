@@ -59,19 +59,17 @@ def _gradients(
 def _curvature(market: PricedBasket, dynamics: Dynamics, target: Target, free: np.ndarray) -> tuple[Floats, Floats]:
     """How the cost's gradient in the free parameters moves with those, and with (log nodes, vols).
 
-    An inexact fit needs the cost's true second derivatives. They are central differences of its analytic
-    gradient along the few free parameters.
+    An inexact fit needs the cost's true second derivatives. They are differences of its analytic gradient along the few
+    free parameters. Five-point ones allow a step long enough that rounding does not show in the small buckets.
     """
-    steps = np.full(len(free), 1e-5)
-    steps[SIGMA] = 1e-4 * dynamics.sigma.max()
-    rows = []
-    for shift in np.diag(steps)[free]:
-        up, down = (
-            market.cost_gradient(Dynamics(dynamics.parameters + side * shift, dynamics.breaks), target)
-            for side in (1, -1)
-        )
-        rows.append((up - down) / (2 * shift.sum()))
-    second = np.array(rows)
+    steps = np.full(len(free), 3e-4)
+    steps[SIGMA] = 2e-3 * dynamics.sigma.max()
+
+    def rise(shift: Floats) -> Floats:
+        up, down = (Dynamics(dynamics.parameters + side * shift, dynamics.breaks) for side in (1, -1))
+        return market.cost_gradient(up, target) - market.cost_gradient(down, target)
+
+    second = np.array([(8 * rise(shift) - rise(2 * shift)) / (12 * shift.sum()) for shift in np.diag(steps)[free]])
     hessian = second[:, : len(free)][:, free]
     scale = np.sqrt(np.abs(hessian.diagonal()))
     if not (np.isfinite(second).all() and scale.all() and np.linalg.cond(hessian / scale / scale[:, None]) < 1e9):
