@@ -117,5 +117,5 @@ def simulate(
         parts -= earlier * np.divide(posted, owed, out=np.full(len(owed), float(not threshold)), where=owed != 0)
         exposure -= posted
     epe, ene = float(np.maximum(exposure, 0).mean()), float(np.maximum(-exposure, 0).mean())
-    pfe = max(float(np.quantile(exposure, quantile, method="hazen")), 0.0)
+    pfe = max(float(np.interp(quantile * len(exposure) - 0.5, np.arange(len(exposure)), np.sort(exposure))), 0.0)
     return Figures(epe, ene, pfe, parts @ (exposure > 0) / len(exposure), np.maximum(without, 0).mean(1) - epe)

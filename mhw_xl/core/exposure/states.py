@@ -29,11 +29,10 @@ def _stencil(grid: Floats, states: Floats, width: int) -> tuple[Ints, Floats]:
     """The places and Lagrange weights, both (width, states), of the nodes of an even grid around each state."""
     position = ((states - grid[0]) / (grid[1] - grid[0])).clip(0, len(grid) - 1)
     first = (position.astype(np.int64) - (width // 2 - 1)).clip(0, len(grid) - width)
-    weights = np.ones((width, len(states)))
-    for node in range(width):
-        for other in set(range(width)) - {node}:
-            weights[node] *= (position - first - other) / (node - other)
-    return first + np.arange(width)[:, None], weights
+    nodes = np.arange(width)[:, None]
+    others = (nodes + np.arange(1, width)) % width
+    weights = (position - first - nodes)[others].prod(1) / (nodes - others).prod(1, keepdims=True)
+    return first + nodes, weights
 
 
 def _interpolate(tables: Floats, grid: Floats, states: Floats, width: int) -> Floats:

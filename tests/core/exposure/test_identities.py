@@ -155,13 +155,17 @@ def test_a_book_with_no_sets_belongs_to_the_only_counterparty():
     [
         (1, ["2015-01-05"], None, "dates: 2015-01-05 is not from the value date"),
         (1, ["1y"] * 20_001, None, "the limit is 20,000"),
-        (300, ["1y"] * 20_000, None, "the limit is 250"),
         (1, ["1y"], "quantile=95", "quantile"),
         (1, ["1y"], "threshold=-5", "threshold"),
     ],
 )
 def test_bad_arguments_are_refused_at_once(trades, dates, options, said):
     assert said in message(MHW_EXPOSURE(CURVES, [MODEL], [HEADER, *[SWAP] * trades], [dates], options))
+
+
+def test_many_trades_on_many_dates_are_refused_at_once():
+    trades, dates = [HEADER, *[[*SWAP[:3], "50y", *SWAP[4:]]] * 1000], [[TODAY + day for day in range(20_000)]]
+    assert "the limit is 5 minutes" in message(MHW_EXPOSURE(CURVES, [MODEL], trades, dates))
 
 
 def test_a_model_that_is_too_wild_is_refused():
