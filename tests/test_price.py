@@ -1,6 +1,7 @@
 import csv
 import datetime as dt
 import io
+import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -139,6 +140,13 @@ def test_a_column_is_as_wide_as_its_widest_cell_and_only_a_long_text_wraps():
     assert [bool(cell.alignment.wrap_text) for cell in sheet["B"][1:3]] == [False, True]
     assert [sheet.row_dimensions[row].height for row in (2, 3, 4)] == [None, 45, None]
     assert [cell.number_format for cell in sheet["C"][1:3]] == ["0.0000%", "0"]
+
+
+def test_the_command_does_not_wait_for_the_tools_of_excel(price):
+    arguments = ["price", "--date", DATE, "quotes.csv", "vols.csv", "trades.csv", "--fixings", "fixings.csv"]
+    code = f"import sys, mhw_xl.cli; assert mhw_xl.cli.main({arguments}) == 0; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, errors="replace", check=True)
+    assert {"xlsxwriter", "xlwings", "pandas", "pyopenvba"}.intersection(done.stdout.split()) == {"xlsxwriter"}
 
 
 def test_cells_have_their_kinds(price):

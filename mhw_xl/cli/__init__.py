@@ -77,7 +77,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if argv is None:  # the process is ours. Sweeping scipy's and pandas' objects on the way out takes half a second.
+    if argv is None:  # the process is ours. Sweeping the libraries' objects on the way out would take half a second.
         atexit.register(gc.freeze)
     arguments = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from mhw_xl import udfs
-from mhw_xl.cells.market.curve_table import BOOTSTRAP_OPTIONS
+from mhw_xl.cells.market.curve_table import BOOTSTRAP_OPTIONS, build_curves, curve_table
 from mhw_xl.cells.market.quotes.layouts import curves_in
 from mhw_xl.cells.market.quotes.reading import read_quotes
 from mhw_xl.cells.market.vols.cells import said
 from mhw_xl.cells.values.dates import read_date
-from mhw_xl.cells.values.grid import ERROR, Grid, Table, as_grid, located
+from mhw_xl.cells.values.grid import Grid, Table, as_grid, located
 from mhw_xl.cells.values.options import read_options
 from mhw_xl.core.curves.instruments import Kind, Quote
 from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, Index
@@ -178,10 +177,11 @@ def _curve_table(sources: Sequence[Source], date: str, options: str | None) -> t
         joined[index] = [quote for quotes, _ in read for quote in quotes]
         remarks += [f"{source.place}: {remark}" for source, (_, remark) in zip(own, read, strict=True) if remark]
         tables.append(_as_table(joined[index], index) or None)
-    curves = udfs.MHW_BOOTSTRAP(date, *tables, options)
-    if curves[0][0] == ERROR:
-        raise MhwError(_located(curves[0][1], by_curve, joined))
-    return curves, remarks
+    try:
+        settings, (ois, ibor, ibor3m) = read_options(as_grid(options), BOOTSTRAP_OPTIONS), map(as_grid, tables)
+        return curve_table(build_curves(as_grid(date), ois, ibor, ibor3m, settings)), remarks
+    except MhwError as error:
+        raise MhwError(_located(str(error), by_curve, joined)) from None
 
 
 def gather(

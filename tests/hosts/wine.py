@@ -75,7 +75,9 @@ def set_up():
     (PYTHON / "sitecustomize.py").write_text(_STARTUP)
     subprocess.run(["wine", "wineboot", "--init"], env=_environment(), check=True, capture_output=True)
     # The server runs with -B, and would compile these again on every start.
-    imports = "import xlwings.com_server, scipy.stats, mhw_xl.cli.actions, holidays; holidays.financial_holidays('XECB')"
+    imports = (
+        "import xlwings.com_server, scipy.stats, mhw_xl.cli.actions, holidays; holidays.financial_holidays('XECB')"
+    )
     subprocess.run(["wine", PYTHON / "python.exe", "-c", imports], env=_environment(), check=True, capture_output=True)
     subprocess.run(["wineserver", "--wait"], env=_environment(), check=True)
     STAMP.write_text(" ".join(PACKAGES))

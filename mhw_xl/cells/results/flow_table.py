@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from operator import attrgetter
 from typing import Any
 
 from mhw_xl.cells.trades.book import Book
@@ -17,12 +18,18 @@ MOST_FLOWS = 200_000
 DATES = ("fixing", "start", "end", "payment")
 _NUMBERS = ("notional", "accrual", "rate", "amount", "discount", "value")
 _HEADER = ("id", "leg", *DATES, *_NUMBERS, "status")
+_dates_of, _numbers_of = attrgetter(*DATES), attrgetter(*_NUMBERS)
 
 
-def _cells(flow: Flow, unread: str | None) -> dict[str, Any]:
-    dates = {name: date_cell(day) for name in DATES if (day := getattr(flow, name))}
-    numbers = {name: float(number) + 0.0 for name in _NUMBERS if math.isfinite(number := getattr(flow, name))}
-    return {"leg": flow.leg, **dates, **numbers, "status": "; ".join(filter(None, [flow.status, unread]))}
+def _cells(flow: Flow, unread: str | None) -> list[Any]:
+    """A row from its `leg` on."""
+    dates = [date_cell(day) if day else "" for day in _dates_of(flow)]
+    numbers = [number + 0.0 if math.isfinite(number) else "" for number in _numbers_of(flow)]
+    return [flow.leg, *dates, *numbers, f"{flow.status}; {unread}" if unread else flow.status]
+
+
+def _only(**cells: Any) -> list[Any]:
+    return [cells.get(column, "") for column in _HEADER[1:]]
 
 
 def flow_table(book: Book, curves: Curves) -> Table:
@@ -31,14 +38,14 @@ def flow_table(book: Book, curves: Curves) -> Table:
     flows, remarks = cash_flows(book.trades, curves, book.remarks), book.remarks
     if len(flows) > MOST_FLOWS:
         raise MhwError(f"trades: {len(flows):,} payments are over the limit of {MOST_FLOWS:,}. Select fewer trades.")
-    by_trade: dict[int, list[dict[str, Any]]] = defaultdict(list)
+    by_trade: dict[int, Table] = defaultdict(list)
     for flow in flows:
         by_trade[flow.trade].append(_cells(flow, book.unread.get(flow.trade)))
     for row, reason in remarks.ended.items():
-        by_trade[row] = [{"value": 0.0, "status": reason}]
+        by_trade[row] = [_only(value=0.0, status=reason)]
     for row, fault in remarks.faults.items():
-        by_trade[row] = [{"amount": ERROR, "value": ERROR, "status": f"{book.place(row)}: {fault}"}]
+        by_trade[row] = [_only(amount=ERROR, value=ERROR, status=f"{book.place(row)}: {fault}")]
     table: Table = [list(_HEADER)]
     for row, name in enumerate(book.ids()):
-        table += ([name, *(cells.get(column, "") for column in _HEADER[1:])] for cells in by_trade[row])
+        table += ([name, *cells] for cells in by_trade[row])
     return table

@@ -21,6 +21,8 @@ _NAMES = {  # the 5y CDS spread in bp, and any threshold and margin period
     "Utility E": (110, None, None),
     "Manufacturer F": (190, None, None),
 }
+_SWAPS_ONLY = {"Utility E": "Insurer C", "Manufacturer F": "Pension fund D"}
+"""The corporates trade no options, so their exposure takes no paths. One that is dealt to them goes to another name."""
 _OWN_SPREAD = 60
 _CDS_SHAPE = {"1y": 0.45, "3y": 0.72, "5y": 1.0, "7y": 1.18, "10y": 1.32}
 
@@ -118,9 +120,11 @@ def trades(today: int, count: int, bermudans: int) -> Table:
     table: Table = [list(_COLUMNS)]
     for number, kind in enumerate(kinds, 1):
         trade = {"id": f"T{number:04}", "side": dealer.pick(("payer", "receiver"))} | kind(dealer)
-        is_sold = trade["product"] in ("swaption", "bermudan", "capfloor") and dealer.random.random() < 0.4
+        is_option = trade["product"] in ("swaption", "bermudan", "capfloor")
+        is_sold = is_option and dealer.random.random() < 0.4
         trade["notional"] = dealer.pick(_MILLIONS) * (-1e6 if is_sold else 1e6)
-        trade["netting_set"] = "Bank A" if trade["product"] == "future" else dealer.pick(list(_NAMES))
+        name = "Bank A" if trade["product"] == "future" else dealer.pick(list(_NAMES))
+        trade["netting_set"] = _SWAPS_ONLY.get(name, name) if is_option else name
         table.append([trade.get(column) for column in _COLUMNS])
     return table
 

@@ -99,8 +99,11 @@ def _write_page(sheet: Any, page: Page, style: Any) -> None:
         if lines := max((_lines(row[column]) for column in too_wide), default=0):
             sheet.set_row(at, min(lines * _LINE_HEIGHT, _MOST_HEIGHT))
         for column, (cell, usual) in enumerate(zip(row, codes, strict=True)):
-            value, code = cell if isinstance(cell, Figure) else (cell, usual)
-            _write_cell(sheet, at, column, value, code is not None, shown(column, code, lines > 0))
+            if type(cell) is float and math.isfinite(cell):  # nearly every cell
+                sheet.write_number(at, column, cell, shown(column, usual, lines > 0))
+            else:
+                value, code = cell if isinstance(cell, Figure) else (cell, usual)
+                _write_cell(sheet, at, column, value, code is not None, shown(column, code, lines > 0))
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.set_landscape()

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mhw_xl.cells.values.grid import Table
 
-from .formula import Formula
+if TYPE_CHECKING:  # it would bring xlwings and pandas to a report that needs only the number formats
+    from .formula import Formula
 
 TEXT = "@"
 GENERAL = "General"
@@ -81,7 +82,7 @@ class Input(Block):
 class Stored(Input):
     """A table that is too slow to follow every quote. It holds the values of `formula` from when its button ran."""
 
-    formula: Formula
+    formula: "Formula"
     title: str
     quiet: bool = True
 
@@ -94,7 +95,7 @@ class Output(Block):
     never needs more than its room, and a `bare` one drops the message beside an error.
     """
 
-    formula: Formula
+    formula: "Formula"
     title: str
     bounded: bool = False
     bare: bool = False

@@ -14,6 +14,8 @@ from tests.excel.workbooks import FORMAT_1, cell, lost, paste
 from tests.hosts import mac as host
 
 RECORD = json.loads(Path(__file__).with_name("format_1_results.json").read_text(encoding="utf-8"))
+# The release's refit had two small buckets wrong in the sixth digit. These are from bumps of the quote and a new fit.
+RECORD["figures"]["Ladder"][1][15], RECORD["figures"]["Ladder"][1][40] = -0.4931060, 9.874693
 
 
 @pytest.fixture(scope="module")
