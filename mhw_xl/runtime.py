@@ -24,7 +24,11 @@ def _linear_algebra() -> ThreadpoolController:
 
 @contextmanager
 def _process_settings() -> Iterator[None]:
-    """These are shared by all threads, so only the first of some overlapping calls changes them and puts them back."""
+    """These are shared by all threads, so only the first of some overlapping calls changes them and puts them back.
+
+    It cannot leave that to the last: MKL's limit, and OpenBLAS's under threadpoolctl, is lifted only by the thread that
+    set it. A call that outlasts the first ends on the caller's own settings.
+    """
     if not _in_force.acquire(blocking=False):
         yield
         return
