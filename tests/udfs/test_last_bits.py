@@ -16,7 +16,7 @@ from mhw_xl.core.exposure.figures import Collateral
 from mhw_xl.core.exposure.holdings import holdings
 from mhw_xl.core.exposure.timeline import Timeline
 from mhw_xl.udfs.registry import FUNCTIONS
-from tests.support.calls import CAP_VOLS, FIXINGS, HEADER, book, good_calls
+from tests.support.calls import CAP_VOLS, CREDIT, FIXINGS, HEADER, book, good_calls
 from tests.support.markets import MODEL, PAPER, WITH_3M, message, one, records
 
 CALLS, CURVES = good_calls(), WITH_3M.curves()
@@ -88,6 +88,49 @@ def test_paths_where_the_state_stands_still():
     dates = [["2016-12-01", "2017-06-01", "2018-02-01"]]
     table = check_steady(udfs.MHW_EXPOSURE, CURVES, STILL_FOR_A_WHILE, SETS["cap"], dates, "threshold=100", FIXINGS)
     assert all(row["EPE"] > 0 for row in records(table))
+
+
+def cva_shares(model, table, threshold=None):
+    credit = [[*CREDIT[0], "threshold"], [*CREDIT[1], threshold]]
+    found = results(udfs.MHW_XVA, CURVES, model, table, credit, "by=trade", count=2)
+    plain, *others = ([row["CVA share"] for row in records(each)] for each in found)
+    assert others == [pytest.approx(plain, abs=1e-6)] * 2
+    return plain
+
+
+@pytest.mark.parametrize("threshold", [None, 0.0, 5e3])
+def test_trades_that_offset_each_other_have_no_share_of_cva(threshold):
+    assert cva_shares([MODEL], SETS["swaps that offset each other"], threshold) == pytest.approx([0] * 4, abs=1e-6)
+
+
+def test_trades_that_offset_each_other_have_no_share_once_the_rest_have_ended():
+    live, pair = ["swap", "0m", "2y", 0.001, "receiver", 1e6], ["swap", "0m", "10y", 0.011, "payer"]
+    own, bought, sold = cva_shares([MODEL], trades(live, [*pair, 1e6], [*pair, -1e6]))
+    assert own == pytest.approx(cva_shares([MODEL], trades(live))[0], rel=1e-3)
+    assert bought == pytest.approx(-sold) and 0 < sold < 20 * own
+
+
+AT_THE_MONEY = {
+    "receiver": ["swaption", "1y", "2y", "ATM", "receiver", -1e6],
+    "payer": ["swaption", "18m", "15y", "ATM", "payer", 1e6],
+    "caplet": ["capfloor", "6m", "6m", "ATM", "cap", 1e6],
+    "bermudan": ["bermudan", "1y", "1y", "ATM", "receiver", 1e6],
+}
+
+
+@pytest.mark.parametrize("name", AT_THE_MONEY)
+def test_an_option_at_the_money_with_no_volatility_is_the_limit_of_one_with_a_little(name):
+    """Whether it is exercised is a tie."""
+    table = trades(AT_THE_MONEY[name], ["swap", "18m", "3y", 0.001, "payer", 1e6])
+    still, nearly = [[0.1, 0.0, 0.5]], [[0.1, 1e-9, 0.5]]
+
+    def deltas(*arguments):
+        return [row["Risk"] for row in records(udfs.MHW_RISK(*arguments)) if row["Curve"] != "MODEL"]
+
+    limit = pytest.approx(deltas(CURVES, nearly, table), abs=1e-2)
+    assert results(deltas, CURVES, still, table) == (limit,) * 7
+    xva = udfs.MHW_XVA(CURVES, nearly, table, CREDIT, "by=trade")
+    assert cva_shares(still, table) == pytest.approx([row[3] for row in xva[1:]], abs=0.05)
 
 
 @pytest.mark.parametrize("options", [None, "gamma=0.5", "gamma=1", "fit=vol", "settlement=par_yield"])

@@ -125,7 +125,7 @@ class _Gatherer:
                 self.flows.append(replace(swap, weight=swap.weight * size[trade], right=swap.right + self.count))
                 self._expect(expected[rows], lengths[span])
             over = settles[-1] if is_cash else swap.paid[-1]
-            self._add_rights(expiries, received, price, settles, over, column[trade], size[trade])
+            self._add_rights(expiries, received, price, settles, over, column[trade], size[trade], side[trade])
 
     def _expect(self, flows: Flows, lengths: Floats) -> None:
         self.expected.append(flows)
@@ -173,9 +173,9 @@ class _Gatherer:
         self.payments[settles] += length / len(settles)
 
     def _add_rights(
-        self, days: Ints, received: Floats, price: float, settles: Ints, over: int, column: int, size: float
+        self, days: Ints, received: Floats, price: float, settles: Ints, over: int, column: int, size: float, side: float
     ) -> None:
-        worth, is_used_low, roots = decide(self.states, days, received)
+        worth, is_used_low, roots = decide(self.states, days, received, side > 0)
         worth[:1] = self.states.with_means(worth[:1], np.array([max(price, 0.0)]))
         order = np.arange(len(days))
         same = np.full(len(days), over), np.full(len(days), column), np.full(len(days), size)
@@ -205,7 +205,7 @@ def holdings(trades: Trades, curves: Curves, dynamics: Dynamics, by_trade: bool 
     expected = Flows.joined(gathered.expected)
     expected, days = replace(expected, column=0 * expected.column).merged(), np.zeros(0, np.int64)
     flows = Flows.joined([expected[:0], *gathered.flows]).merged()
-    worth, is_used_low, roots = decide(states, days, np.zeros((0, len(states.grid))))
+    worth, is_used_low, roots = decide(states, days, np.zeros((0, len(states.grid))), is_payer=True)
     none = Rights(days, days > 0, days > 0, days, days, days, np.zeros(0), worth, is_used_low, roots)
     end, rights = expected.paid[-1] + 1, Rights.joined([none, *gathered.rights])
     columns = len(trades) if by_trade else 1

@@ -96,7 +96,8 @@ def integrate(held: Holdings, waiting: Waiting, day: int, quantile: float) -> Fi
         deviation = np.sqrt(variance + _cell_variance(mean) + _TINY)
         distance = (mean / deviation).clip(-40, 40)
         joint_moves = covariances + np.gradient(means, axis=1) * np.gradient(mean) / 2
-        shares = (means * ndtr(distance) + joint_moves / deviation * normal_density(distance)) @ states.mass
+        mass = states.mass * (np.abs(mean) + deviation > held.noise)  # trades that offset each other share nothing
+        shares = (means * ndtr(distance) + joint_moves / deviation * normal_density(distance)) @ mass
         own = states.spread(_own_variances(fixed.column, count, values, slopes, covariance))
         changes = _expected_positive(mean - means, np.maximum(variance - 2 * covariances + own, 0), states.mass) - epe
     skewed = _skew_term(mean, variance, states.spread(3 * (values * with_all**2).sum(0)), states.mass)

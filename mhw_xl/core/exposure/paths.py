@@ -118,4 +118,5 @@ def simulate(
         exposure -= posted
     epe, ene = float(np.maximum(exposure, 0).mean()), float(np.maximum(-exposure, 0).mean())
     pfe = max(float(np.interp(quantile * len(exposure) - 0.5, np.arange(len(exposure)), np.sort(exposure))), 0.0)
-    return Figures(epe, ene, pfe, parts @ (exposure > 0) / len(exposure), np.maximum(without, 0).mean(1) - epe)
+    shares = parts @ (exposure > held.noise) / len(exposure)
+    return Figures(epe, ene, pfe, shares, np.maximum(without, 0).mean(1) - epe)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Rowwise
+from mhw_xl.core.model.exercise_boundary import TIE
 
 from .flows import totals
 from .states import SPACING, States
@@ -46,12 +47,14 @@ class Rights(Rowwise):
         return np.flatnonzero((self.day <= day) & (day < self.over))
 
 
-def decide(states: States, days: Ints, received: Floats) -> tuple[Floats, Mask, Floats]:
+def decide(states: States, days: Ints, received: Floats, is_payer: bool) -> tuple[Floats, Mask, Floats]:
     """One option's `worth`, `is_used_low` and `roots`, from tables of what each of its rights gives."""
     worth, roots = np.empty_like(received), np.full((len(days), _MOST_ROOTS), np.inf)
     is_used_low, held = np.zeros(len(days), bool), np.zeros(len(states.grid))
     for right in reversed(range(len(days))):
         lead = received[right] - held
+        if np.abs(lead).max() <= TIE:  # then a payer is used in the upper half of the states, as under a small σ
+            lead = states.grid if is_payer else -states.grid
         cells = np.flatnonzero(np.diff(lead > 0))
         nearest = np.abs(states.grid[cells]).argsort(kind="stable")[:_MOST_ROOTS]  # any others are far in the tails
         cells = np.sort(cells[nearest])

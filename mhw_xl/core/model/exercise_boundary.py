@@ -13,6 +13,11 @@ from mhw_xl.core.arrays import Floats, Mask, Segments
 REACH = 40.0
 """N(−40) is zero in double precision, so a root further out may stand here."""
 
+TIE = 1e-12
+"""A swap worth less than this share of its notional is worth nothing but rounding. With no volatility left, the option
+on it is taken as exercised half the time, which is the limit of a small σ."""
+
+_NO_GAP = TIE / 100  # the same in log(bonds/coupons), where each side adds up the notional of every period
 _LAST_STEP = 1e-5
 _LAST_CURVED_STEP = 4e-4  # its cube is the square of the other
 _STEPS = 12
@@ -21,6 +26,11 @@ _LEAD = 1e-11
 _PROVED = np.array([True])
 _TAME = 12.0  # beyond this loading a cash flow has mass near ±REACH
 _SCAN = np.concatenate([[-38, -30, -20, -15], np.arange(-10, 10.1, 0.125), [15, 20, 30, 38]])
+
+
+def _step(mass: Floats, mean: Floats) -> Floats:
+    gap = np.log(mass[0] / mass[1])
+    return gap * (np.abs(gap) > _NO_GAP) / np.maximum(mean[0] - mean[1], 1e-200)
 
 
 def _newton(moments: Floats, loadings: Floats, options: Segments) -> tuple[Floats, Mask, Floats]:
@@ -32,15 +42,13 @@ def _newton(moments: Floats, loadings: Floats, options: Segments) -> tuple[Float
     sums, half = options.sum(moments), -0.5 * loadings
     mass = sums[0]
     mean = sums[1] / mass
-    root = np.log(mass[0] / mass[1]) / np.maximum(mean[0] - mean[1], 1e-200) - 0.5 * (mean[0] + mean[1])
+    root = _step(mass, mean) - 0.5 * (mean[0] + mean[1])
     for _ in range(_STEPS):
         state = root
         terms = moments * np.exp((half - options.spread(state)) * loadings)
         sums = options.sum(terms)
         mass = sums[0]
-        mean = sums[1] / mass
-        root = state + np.log(mass[0] / mass[1]) / np.maximum(mean[0] - mean[1], 1e-200)
-        root = np.minimum(np.maximum(root, -REACH), REACH)
+        root = np.minimum(np.maximum(state + _step(mass, sums[1] / mass), -REACH), REACH)
         settled = np.abs(root - state) < _LAST_STEP
         if settled.all():
             break
@@ -71,7 +79,8 @@ def _root_alone(weights: Floats, loadings: Floats) -> float | None:
         bond_total, bond_mean, bond_spread = _cumulants(bonds, bond_loadings)
         coupon_total, coupon_mean, coupon_spread = _cumulants(coupons, coupon_loadings)
         slope = max(bond_mean - coupon_mean, 1e-200)
-        step = math.log(bond_total / coupon_total) / slope
+        gap = math.log(bond_total / coupon_total)
+        step = gap * (abs(gap) > _NO_GAP) / slope
         if math.isnan(step):
             return None
         # The weights themselves are the values averaged over the state, not those at one state.
@@ -131,6 +140,9 @@ def all_roots(weights: Floats, loadings: Floats) -> tuple[list[float], bool]:
         return total[..., 0] - total[..., 1]
 
     grid = np.unique(np.unique(np.round(-loadings))[:, None] + _SCAN)
-    leads = gap(grid) > 0
+    gaps = gap(grid)
+    if np.abs(gaps).max() <= TIE:  # far from z = 0 the exponents are large, and so is their rounding
+        return [0.0], True
+    leads = gaps > 0
     changes = np.flatnonzero(leads[1:] != leads[:-1])
     return [brentq(gap, grid[i], grid[i + 1], xtol=1e-11, disp=False) for i in changes], bool(leads[0])

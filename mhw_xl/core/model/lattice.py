@@ -14,6 +14,8 @@ from numpy.polynomial import polynomial
 
 from mhw_xl.core.arrays import Floats, Ints
 
+from .exercise_boundary import TIE
+
 DENSITY = 2.2
 """Grid points per deviation of the narrower of the two transitions beside a date."""
 
@@ -86,9 +88,13 @@ def _choice_weights(gains: list[Floats]) -> list[Floats]:
 
     Each boundary is found from the two choices that meet there: their difference is smooth, where a maximum is not.
     """
-    if len(gains) == 1:
+    is_certain = len(gains[0]) == 1
+    if len(gains) == 1 and not is_certain:
         return [_exercise_weights(gains[0])]
     choices = np.array([0 * gains[0], *gains])
+    if is_certain:
+        tied = choices >= choices.max() - TIE
+        return list(tied[1:] / tied.sum())
     best = choices.argmax(0)
     weights = (best == np.arange(len(choices))[:, None]).astype(float)
     for cell in (best[4:-3] != best[3:-4]).nonzero()[0].tolist():
