@@ -247,6 +247,19 @@ def test_run_refuses_what_is_in_the_way_before_it_reads_the_workbook(mhw, flags,
     assert code == 1 and said in found and {path.read_bytes() for path in mhw.folder.iterdir()} == {b"my work"}
 
 
+@pytest.mark.slow
+def test_run_may_be_repeated_and_refuses_the_report_of_other_inputs_before_the_work(mhw, built):
+    saved(built, lambda book: None)
+    assert mhw("run", "desk.xlsx")[0] == 0
+    first = (mhw.folder / "desk_report.xlsx").read_bytes()
+    assert mhw("run", "desk.xlsx")[0] == 0
+    refused = [mhw("run", "desk.xlsx", "--calibrate")]
+    saved(built, lambda book: setattr(cell(book, "IborQuotes", 14, 1), "value", 0.0111))
+    for code, said in [*refused, mhw("run", "desk.xlsx")]:
+        assert code == 1 and "--force" in said and "Running" not in said
+    assert (mhw.folder / "desk_report.xlsx").read_bytes() == first
+
+
 def test_the_demo_calculates_the_template_once(mhw, monkeypatch):
     """The book's prices feed no stored table, so they are asked for once."""
     book = FUNCTIONS["MHW_BOOK"]

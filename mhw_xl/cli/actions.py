@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from mhw_xl import udfs
+from mhw_xl.cells.values.fingerprint import fingerprint
 from mhw_xl.cells.values.grid import ERROR, as_grid, is_error
 from mhw_xl.core.dates import calendar
 from mhw_xl.core.dates.serials import serial, to_date
@@ -16,6 +17,7 @@ from mhw_xl.excel.addin import build, doctor, install
 from mhw_xl.excel.files import sources
 from mhw_xl.excel.files.reading import read_workbook
 from mhw_xl.excel.files.saving import check_folder, check_target, in_the_way, save
+from mhw_xl.excel.files.stamp import stamp_of
 from mhw_xl.excel.illustration import BANNER, banner_of, illustration
 from mhw_xl.excel.saved.recalculation import saved_in, shipped
 from mhw_xl.excel.template.contents import TITLED
@@ -73,16 +75,16 @@ def calibrate_command(arguments: argparse.Namespace) -> int:
     return 0 if model[4][1].startswith("converged") else 1
 
 
-def _target(arguments: argparse.Namespace, kind: str, suffix: str, may_exist: bool) -> Path:
-    """Where to write the report or the upgraded workbook."""
+def _target(arguments: argparse.Namespace, kind: str, suffix: str) -> Path:
+    """Where to write the report or the upgraded workbook. It may exist: `save` accepts one that is the same already."""
     source: Path = arguments.workbook
     target: Path = arguments.output or source.parent / f"{source.stem}_{kind}{suffix}"
-    check_target(target, suffix, [source], may_exist)
+    check_target(target, suffix, [source], may_exist=True)
     return target
 
 
 def upgrade_command(arguments: argparse.Namespace) -> int:
-    target = _target(arguments, "upgraded", ".xlsm", may_exist=True)  # `save` accepts one that is the same already
+    target = _target(arguments, "upgraded", ".xlsm")
     upgraded, left_behind = upgrade(arguments.workbook)
     save(target, upgraded, arguments.force)
     print(f"Wrote {target}, with the inputs and the stored model of {arguments.workbook}.")
@@ -97,9 +99,15 @@ def _announce(job: Job) -> None:
 
 
 def run_command(arguments: argparse.Namespace) -> int:
-    target = _target(arguments, "report", ".xlsx", arguments.force)
+    target = _target(arguments, "report", ".xlsx")
+    is_taken = target.exists() and not arguments.force
+    if is_taken and (arguments.calibrate or not stamp_of(target)):
+        raise in_the_way(target)
     book = read_workbook(arguments.workbook)
     saved = saved_in(book, arguments.workbook)
+    stamp = fingerprint(list(saved.inputs.values())) + " calibrated" * arguments.calibrate
+    if is_taken and stamp_of(target) != stamp:
+        raise in_the_way(target)
     if banner := banner_of(book):
         saved = replace(saved, warnings=(banner, *saved.warnings))
     if arguments.calibrate:
@@ -107,7 +115,7 @@ def run_command(arguments: argparse.Namespace) -> int:
         saved = saved.replaced(stored)
     saved = saved.with_tables(_announce)
     values = saved.values()
-    save(target, build.report(saved, values), arguments.force)
+    save(target, build.report(saved, values, stamp), arguments.force)
     failed = {name: values[name] for name in TITLED if saved.has(name) and any(map(is_error, chain(*values[name])))}
     if not is_error(values["Model"][0][0]):
         show_model([row for row in values["Model"] if len(row) > 1], {})

@@ -140,6 +140,6 @@ def MHW_FRESHNESS(curves: Grid, model: Grid, vols: Grid, options: Grid = BLANK) 
     surface stands for its model: its own vols are not compared.
     """
     settings, model = read_options(options, CALIBRATION_OPTIONS), model_cells(model)
-    now = fingerprint(read_curves(curves), read_basket(vols, settings), settings_of(settings), read_model(model))
-    is_current = recorded(model, "fingerprint") == now
+    now = read_curves(curves), read_basket(vols, settings), settings_of(settings), read_model(model)
+    is_current = any(recorded(model, "fingerprint") == fingerprint(*now, is_steady) for is_steady in (True, False))
     return [["current" if is_current else "stale: quotes, options or parameters have changed since the calibration"]]

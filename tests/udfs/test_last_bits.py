@@ -3,6 +3,7 @@
 Another processor rounds differently, which does to a calculation what these nudges do.
 """
 
+import math
 import random
 
 import pytest
@@ -156,6 +157,22 @@ def test_the_status_of_quotes_that_were_made_at_zero_or_at_a_bound(curves, model
     ]
     said = {dict(table)["status"] for table in results(udfs.MHW_CALIBRATE, curves, vols, options, count=10)}
     assert {text.removesuffix("; the data barely determine gamma") for text in said} == {status} and len(said) == 1
+
+
+EQUAL_VOLS = [["1y", "5y", 0.0071], ["2y", "5y", 0.0071], ["5y", "5y", 0.0071234565]]
+ALL_FIXED = "a=0.05; sigma=0.008; gamma=0"
+
+
+def test_a_stored_model_stays_current_with_equal_vols_and_one_that_rounds_either_way(curves):
+    model = udfs.MHW_CALIBRATE(curves, EQUAL_VOLS, ALL_FIXED)
+    assert results(udfs.MHW_FRESHNESS, curves, model, EQUAL_VOLS, ALL_FIXED, count=20) == ([["current"]],) * 21
+
+
+def test_the_fingerprint_that_format_2_gave_such_vols_is_still_current(curves):
+    vols = [["1y", "5y", math.nextafter(0.0071, 1)], *EQUAL_VOLS[1:]]
+    stored = [["a", 0.05], ["sigma", 0.008], ["gamma", 0.0], ["fingerprint", "fit-7db79d932bea"]]
+    assert dict(udfs.MHW_CALIBRATE(curves, vols, ALL_FIXED))["fingerprint"] != stored[-1][1]
+    assert udfs.MHW_FRESHNESS(curves, stored, vols, ALL_FIXED) == [["current"]]
 
 
 def test_of_two_quotes_that_are_far_apart_the_first_is_named():

@@ -44,23 +44,27 @@ def settings_of(options: Options) -> Settings:
     return Settings(options.get("a"), sigma, options.get("gamma"), piecewise, target, options.get("a_min"))
 
 
-def _rounded(values: np.ndarray) -> bytes:
-    return (values.round(9) + 0.0).astype("<f8", copy=False).tobytes()
+def _rounded(values: np.ndarray, is_steady: bool) -> np.ndarray:
+    """If `is_steady`, a half goes up whichever side of it the last bits fall."""
+    return ((values + 3e-14 * is_steady).round(9) + 0.0).astype("<f8", copy=False)
 
 
 def _as_number(terms: Terms) -> np.ndarray:
     return terms.date - 100_000 * terms.months - terms.days
 
 
-def _curves_content(curves: Curves) -> bytes:
-    grids = [(curves[index].grid, curves[index].factors) for index in curves]
-    return b"".join(grid.scheme.encode() + _rounded(np.append(grid.dates, factors)) for grid, factors in grids)
+def _curves_content(curves: Curves, is_steady: bool) -> bytes:
+    return b"".join(
+        curve.grid.scheme.encode() + _rounded(np.append(curve.grid.dates, curve.factors), is_steady).tobytes()
+        for curve in (curves[index] for index in curves)
+    )
 
 
-def fingerprint(curves: Curves, basket: Basket, settings: Settings, model: Model) -> str:
+def fingerprint(curves: Curves, basket: Basket, settings: Settings, model: Model, is_steady: bool = True) -> str:
     """A digest of all that a calibration read and gave, rounded so that it survives a save and another machine.
 
-    Stored model tables hold it, so a change to what goes in makes every one of them stale.
+    Stored model tables hold it, so a change to what goes in makes every one of them stale. Without
+    `is_steady` it is the digest of formats 1 and 2, in which equal vols fall in the order of their last bits.
     """
     trades, vols = basket.trades, basket.vols
     columns = trades.strike, trades.atm, trades.sign, vols.vol, vols.lognormal, vols.shift, basket.weights
@@ -77,8 +81,9 @@ def fingerprint(curves: Curves, basket: Basket, settings: Settings, model: Model
     fixed = [value for value in (settings.a, settings.sigma, settings.gamma) if value is not None]
     fitted = [model.a, model.gamma, *sigmas(model), *model.until]
     bound = [] if settings.a_min is None else [settings.a_min]
-    numbers = np.concatenate([quotes.take(np.lexsort(quotes), 1).ravel(), choices + fixed + fitted + bound])
-    return f"fit-{hashlib.sha256(_curves_content(curves) + _rounded(numbers)).hexdigest()[:12]}"
+    order = np.lexsort(_rounded(quotes, is_steady) if is_steady else quotes)
+    numbers = _rounded(np.concatenate([quotes.take(order, 1).ravel(), choices + fixed + fitted + bound]), is_steady)
+    return f"fit-{hashlib.sha256(_curves_content(curves, is_steady) + numbers.tobytes()).hexdigest()[:12]}"
 
 
 def _options_text(options: Options) -> str:

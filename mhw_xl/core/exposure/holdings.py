@@ -173,7 +173,15 @@ class _Gatherer:
         self.payments[settles] += length / len(settles)
 
     def _add_rights(
-        self, days: Ints, received: Floats, price: float, settles: Ints, over: int, column: int, size: float, side: float
+        self,
+        days: Ints,
+        received: Floats,
+        price: float,
+        settles: Ints,
+        over: int,
+        column: int,
+        size: float,
+        side: float,
     ) -> None:
         worth, is_used_low, roots = decide(self.states, days, received, side > 0)
         worth[:1] = self.states.with_means(worth[:1], np.array([max(price, 0.0)]))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mhw_xl.cells.values.grid import Grid
+from mhw_xl.excel.files.stamp import PROPERTY
 from mhw_xl.excel.saved.recalculation import Saved, shipped
 from mhw_xl.excel.template.writer import new_workbook, write_sheets
 
@@ -40,8 +41,12 @@ def template(macros: bool = True, saved: Saved | None = None, banner: str = "") 
     )
 
 
-def report(saved: Saved, values: Mapping[str, Grid]) -> bytes:
-    return _package(lambda book: write_sheets(book, values, False, saved.warnings), is_1904=saved.is_1904)
+def report(saved: Saved, values: Mapping[str, Grid], stamp: str) -> bytes:
+    def fill(book: Any) -> None:
+        book.set_custom_property(PROPERTY, stamp)
+        write_sheets(book, values, False, saved.warnings)
+
+    return _package(fill, is_1904=saved.is_1904)
 
 
 def addin() -> bytes:
