@@ -32,7 +32,7 @@ def MHW_BOOK(curves: Grid, model: Grid, trades: Grid, options: Grid = BLANK, fix
     source = read_source(model, market)
     given = read_options(options, _PRICE_OPTIONS, True)
     (book, market), measures = read_book_on(market, trades, given, fixings), given.get("measures", ())
-    waits.check_prices(book.trades, market.value_date, book.remarks, measures)
+    waits.check_prices(book.trades, market.value_date, source, book.remarks, measures)
     return book_table(book, market, source, measures)
 
 
@@ -56,7 +56,7 @@ def MHW_RISK(
         raise MhwError(VOLS_BESIDE_SURFACE)
     book, market = read_book_on(market, trades, read_options(options, _RISK_OPTIONS, True), fixings)
     refit = refit_options(model, given, not is_empty(vols))
-    waits.check_risk(book, market.value_date)
+    waits.check_risk(book, market.value_date, held)
     return risk_table(market, held, book, None if is_empty(vols) else read_basket(vols, refit), refit)
 
 
@@ -75,7 +75,7 @@ def MHW_SCENARIOS(
     source = read_source(model, market)
     book, market = read_book_on(market, trades, read_options(options, BOOK_OPTIONS, True), fixings)
     moves = read_shifts(shifts)
-    waits.check_scenarios(book, market.value_date, len(moves.rates))
+    waits.check_scenarios(book, market.value_date, source, len(moves.rates))
     return scenario_table(book, market, source, moves)
 
 

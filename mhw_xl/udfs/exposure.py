@@ -29,7 +29,7 @@ def MHW_EXPOSURE(
     book, market = read_book_on(market, trades, given, fixings)
     today, is_margined = market.value_date, "threshold" in given or "margin_period" in given
     dynamics, days = read_dynamics(model, today), read_days(dates, today)
-    waits.check_exposure(book, today, given.get("netting_set"), lambda name: is_margined, days)
+    waits.check_exposure(book, today, dynamics, given.get("netting_set"), lambda name: is_margined, days)
     return exposure_table(book, market, dynamics, days, given)
 
 
@@ -50,5 +50,7 @@ def MHW_XVA(
     book, fixed = read_book_on(market, trades, given, fixings)
     today, by_trade = market.value_date, given.get("by") == "trade"
     dynamics, names = read_dynamics(model, today), read_credit(credit, market)
-    waits.check_exposure(book, today, given.get("netting_set"), partial(has_collateral, names), by_trade=by_trade)
+    waits.check_exposure(
+        book, today, dynamics, given.get("netting_set"), partial(has_collateral, names), by_trade=by_trade
+    )
     return xva_table(book, fixed, dynamics, names, given)

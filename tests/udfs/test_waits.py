@@ -76,6 +76,18 @@ def scenarios(trades, count):
     return udfs.MHW_SCENARIOS(CURVES, [MODEL], trades, [list(range(1, count + 1))])
 
 
+def thirty_years(count, model):
+    return udfs.MHW_BOOK(CURVES, [model], [HEADER[:6], *[["bermudan", "1y", "30y", 0.01, "payer", 1e6]] * count])
+
+
+def quarterly_swaptions(source):
+    trades = [HEADER, *[["swaption", "1y", "30y", 0.01, "payer", 1e6, "A", "3m", "3m"]] * 30_000]
+    return udfs.MHW_SCENARIOS(CURVES, source, trades, [list(range(1, 102))])
+
+
+SURFACE = udfs.MHW_SURFACE(CURVES, [MODEL], PAPER.vols)
+
+
 def gamma_profile(steps):
     return udfs.MHW_GAMMA_PROFILE(CURVES, many_vols(), f"steps={steps}; settlement=par_yield; index=3m")
 
@@ -112,6 +124,9 @@ JOBS = {  # one that is too long, its advice, and one that differs in what makes
     ),
     "a column": (lambda: a_column_of_bermudans(1200, "all"), COMMAND, lambda: a_column_of_bermudans(1200, "price")),
     "scenarios": (lambda: scenarios(bermudans(50), 100), "mhw_xl.scenarios", lambda: scenarios(bermudans(50), 9)),
+    "a large sigma": (lambda: thirty_years(2000, [0.03, 0.3, 0.2]), COMMAND, lambda: thirty_years(2000, MODEL)),
+    "a negative a": (lambda: thirty_years(9000, [-0.2, 0.002, 0.2]), COMMAND, lambda: thirty_years(9000, MODEL)),
+    "a surface's fits": (lambda: quarterly_swaptions(SURFACE), "fewer", lambda: quarterly_swaptions([MODEL])),
     "a gamma profile": (lambda: gamma_profile(100), "steps=", lambda: gamma_profile(10)),
 }
 

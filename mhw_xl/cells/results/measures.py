@@ -168,7 +168,7 @@ def price_cells(
         source: Source = None if model is None else read_source(model, market)
         trades = _read_one(pricing, tuple(arguments.items()), today, options) if call.is_single else None
         trades = trades or _read(pricing, call, today, settings)
-        waits.check_prices(trades, today, call.remarks, names)
+        waits.check_prices(trades, today, source, call.remarks, names)
         if "vol" in arguments or "price" in arguments:
             source = _quoted_vols(call, trades, market, settings)
         if wanted == pricing.breakdown:

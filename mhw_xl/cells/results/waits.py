@@ -3,6 +3,7 @@
 The notebook and the command can be interrupted, and have no such limit.
 """
 
+import math
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -15,18 +16,20 @@ from mhw_xl.core.effort.exposure import exposure_seconds
 from mhw_xl.core.effort.pricing import A_FIT, WITH_RISK, pricing_seconds, pricings
 from mhw_xl.core.effort.sizes import sizes
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.pricing.trades import Remarks, Trades
+from mhw_xl.core.model.dynamics import Dynamics, Model
+from mhw_xl.core.pricing.position import Marker, Source
+from mhw_xl.core.pricing.trades import Product, Remarks, Trades
 
 MOST_SECONDS = 300
 
-_NEVER_LONG = 200
-"""No trade takes over a second to price, so fewer pricings of trades than this need no estimate."""
+_LONGEST_TRADE, _LONGEST_BERMUDAN = 0.5, 20.0
+"""Seconds to price one, whatever the model. A call that is short enough even so needs no estimate."""
 _LESS = "Select fewer, or run mhw price, which has no limit"
 
 
 def _refuse_long(seconds: float, work: str, advice: str) -> None:
     if seconds > MOST_SECONDS:
-        wait = f"{seconds / 60:.0f} minutes" if seconds < 2 * 3600 else f"{seconds / 3600:,.0f} hours"
+        wait = f"{math.ceil(seconds / 60)} minutes" if seconds < 2 * 3600 else f"{seconds / 3600:,.0f} hours"
         raise MhwError(
             f"{work} would freeze Excel for about {wait}, and the limit is {MOST_SECONDS / 60:.0f} minutes. {advice}."
         )
@@ -36,35 +39,41 @@ def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def _seconds(trades: Trades, today: int, remarks: Remarks, times: float) -> float:
-    return times * pricing_seconds(sizes(trades, today, remarks)) if times * len(trades) > _NEVER_LONG else 0.0
+def _seconds(trades: Trades, today: int, source: Source, remarks: Remarks, times: float) -> float:
+    bermudans = np.count_nonzero(trades.contracts.product == Product.BERMUDAN)
+    if times * (_LONGEST_TRADE * len(trades) + _LONGEST_BERMUDAN * bermudans) < MOST_SECONDS:
+        return 0.0
+    return times * pricing_seconds(sizes(trades, today, remarks), source)
 
 
-def check_prices(trades: Trades, today: int, remarks: Remarks, measures: Collection[str]) -> None:
-    seconds = _seconds(trades, today, remarks, pricings(measures))
+def check_prices(trades: Trades, today: int, source: Source, remarks: Remarks, measures: Collection[str]) -> None:
+    seconds = _seconds(trades, today, source, remarks, pricings(measures))
     _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", _LESS)
 
 
-def check_risk(book: Book, today: int) -> None:
-    seconds = _seconds(book.trades, today, book.remarks, WITH_RISK)
+def check_risk(book: Book, today: int, held: Model | Marker) -> None:
+    source = Dynamics.of(held, today) if isinstance(held, Model) else held
+    seconds = _seconds(book.trades, today, source, book.remarks, WITH_RISK)
     _refuse_long(seconds, f"the risk of {_counted(len(book.trades), 'trade')}", _LESS)
 
 
-def check_scenarios(book: Book, today: int, count: int) -> None:
+def check_scenarios(book: Book, today: int, source: Source, count: int) -> None:
     work = f"{_counted(count, 'scenario')} of {_counted(len(book.trades), 'trade')}"
     advice = "Give fewer of either, or call mhw_xl.scenarios in Python, which has no limit"
-    _refuse_long(_seconds(book.trades, today, book.remarks, count + 1), work, advice)
+    _refuse_long(_seconds(book.trades, today, source, book.remarks, count + 1), work, advice)
 
 
 def check_gamma_profile(basket: Basket, today: int, fits: int) -> None:
     weighted = basket.trades[basket.weights > 0]
     work = f"{_counted(fits, 'fit')} to {_counted(len(weighted), 'quote')}"
-    _refuse_long(_seconds(weighted, today, Remarks(), A_FIT * fits), work, "Lower steps=, or pick quotes with basket=")
+    seconds = _seconds(weighted, today, None, Remarks(), A_FIT * fits)
+    _refuse_long(seconds, work, "Lower steps=, or pick quotes with basket=")
 
 
 def check_exposure(
     book: Book,
     today: int,
+    dynamics: Dynamics,
     only: str | None,
     has_collateral: Callable[[str], bool],
     asked: Ints | None = None,
@@ -75,7 +84,8 @@ def check_exposure(
     sets, rows = Segments(np.array(list(map(len, groups)))), np.concatenate(groups)
     collateralised = np.array([has_collateral(book.netting_sets[group[0]]) for group in groups])
     days = None if asked is None else np.unique(asked)
-    seconds = pricing_seconds(book_sizes) + exposure_seconds(book_sizes[rows], sets, collateralised, days, by_trade)
+    seconds = WITH_RISK * pricing_seconds(book_sizes[rows], dynamics)
+    seconds += exposure_seconds(book_sizes[rows], sets, collateralised, days, by_trade)
     work = f"the exposure of {_counted(len(rows), 'trade')} in {_counted(len(groups), 'netting set')}"
     work += "" if days is None else f" on {_counted(len(days), 'date')}"
     less = ["one set with netting_set="] * (len(groups) > 1) + ["fewer dates"] * (days is not None)

@@ -10,14 +10,21 @@ from mhw_xl.core.pricing.trades import LISTED
 
 from .sizes import Sizes
 
-# Seconds: once a set; on each date; and on each path of each date that needs paths.
+# Seconds, once: for a set's holdings and dates, and for the table of each exercise right in it.
 _A_SET, _A_RIGHT = 1e-2, 3.7e-4
+# Seconds on each date: to value the set at all, for each cash flow left, for each table of options that are still to
+# expire, and for each trade's own column where there are no paths.
 _A_VALUATION, _A_FLOW, _A_TABLE_CARRIED_BACK, _A_COLUMN_OF_AN_INTEGRAL = 8.4e-4, 1.1e-6, 2.6e-4, 6.7e-5
+# Seconds on each path of a date: for each state that is a Sobol number, for each state at all, for each past right, and
+# for each group of flows that a path has or lacks together.
 _A_SOBOL_NUMBER, _A_STATE, _AN_EXERCISE, _A_LEG = 2.4e-8, 7.5e-9, 4.8e-9, 8.1e-9
 
 _MOST_SCHEDULES = 400
 """So many swaps have most of the dates that there are, and the flows of further ones merge with theirs."""
 _MOST_FIXING_DAYS, _OVERNIGHT_FIXING_DAYS = 180, 40
+"""The past days whose states a date needs: at most, for Euribor coupons; and for any overnight coupon."""
+_OPTIONS_TO_A_TABLE = 10
+"""By trade each option has a table, but they are carried back together, so this many cost what the first does."""
 
 
 class _Dates:
@@ -55,7 +62,9 @@ def exposure_seconds(sizes: Sizes, sets: Segments, collateralised: Mask, asked: 
     periods = sizes.periods * np.where(sizes.rights > 0, 1.0, sets.spread(unmerged))
     flows, columns = on_a_date((dates.waiting + dates.running / 2) * periods), 1.0 + sets.counts * by_trade
     options = sets.sum(1.0 * (sizes.rights > 0))
-    tables = on_a_date(dates.running * sizes.is_bermudan) + np.minimum(options, 1) + by_trade * options / 10
+    tables = (
+        on_a_date(dates.running * sizes.is_bermudan) + np.minimum(options, 1) + by_trade * options / _OPTIONS_TO_A_TABLE
+    )
     a_date = valuations * (_A_VALUATION + _A_FLOW * flows + _A_TABLE_CARRIED_BACK * tables)
 
     opened = on_a_date(dates.exercised, dates.on_paths)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Rowwise
-from mhw_xl.core.dates.conventions import FIXED_MONTHS, OIS
+from mhw_xl.core.dates.conventions import DAY_COUNTS, FIXED_MONTHS, INDICES, OIS
 from mhw_xl.core.dates.serials import LAST_DATE
 from mhw_xl.core.pricing.products import PRODUCTS
 from mhw_xl.core.pricing.resolution import held_products
@@ -20,6 +20,7 @@ class Sizes(Rowwise):
 
     `parts` is 2 for a straddle or a basis swap, and else 1. `periods` are those left in each part. `rights` counts the
     exercise dates and caplets left in all parts, and `leaves_swap` says that using one opens more than a cash amount.
+    A swaption `has_own_fit` on a surface if it is not of the kind that the market quotes.
     """
 
     product: Ints
@@ -30,6 +31,7 @@ class Sizes(Rowwise):
     rights: Floats
     leaves_swap: Mask
     is_overnight: Mask
+    has_own_fit: Mask
 
     @property
     def is_bermudan(self) -> Mask:
@@ -38,6 +40,21 @@ class Sizes(Rowwise):
     @property
     def is_swaption(self) -> Mask:
         return np.isin(self.product, (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN))
+
+
+def _has_standard_swap(trades: Trades) -> Mask:
+    contracts, is_standard = trades.contracts, np.ones(len(trades), bool)
+    if contracts.fixed_months is not None:
+        is_standard &= contracts.fixed_months == FIXED_MONTHS
+    if contracts.day_count is not None:
+        for months, index in INDICES.items():
+            is_standard &= (contracts.index != months) | (
+                contracts.day_count == DAY_COUNTS.index(index.fixed_day_count)
+            )
+    for column in (trades.spread, trades.amortisation, trades.steps):
+        if column is not None:
+            is_standard &= ~column.astype(bool)
+    return is_standard
 
 
 def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
@@ -66,6 +83,8 @@ def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
     parts = 1.0 + ((product == Product.BASIS_SWAP) | (False if trades.straddle is None else trades.straddle))
     in_cash = (product == Product.PAR_YIELD) | (False if contracts.in_cash is None else contracts.in_cash)
     periods = left(np.minimum(contracts.index, fixed_months))
-    return Sizes(
-        product, start, end, parts, periods, rights * parts, (rights > 0) & ~in_cash, contracts.index == OIS.months
+    leaves_swap, is_overnight = (rights > 0) & ~in_cash, contracts.index == OIS.months
+    has_own_fit = np.where(
+        product == Product.SWAPTION, ~_has_standard_swap(trades), is_european | (product == Product.BERMUDAN)
     )
+    return Sizes(product, start, end, parts, periods, rights * parts, leaves_swap, is_overnight, has_own_fit)

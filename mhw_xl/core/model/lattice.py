@@ -19,8 +19,9 @@ from .exercise_boundary import TIE
 DENSITY = 2.2
 """Grid points per deviation of the narrower of the two transitions beside a date."""
 
-_REACH = 6.5
-_LEVEL = 1e-4  # a finer step would take a grid of thousands, for under 0.01% of the time value
+REACH = 6.5
+LEVEL = 1e-4  # a finer step would take a grid of thousands, for under 0.01% of the time value
+WIDEST = 20.0  # the largest loading times deviation that a grid can hold
 _MOST_POINTS = 4_000_000
 _NEAR = np.arange(-3, 5)
 _LAGRANGE = np.linalg.inv(np.vander(_NEAR, increasing=True))
@@ -152,10 +153,10 @@ class _Transition:
 
 
 def _stages(variances: Floats) -> list[int]:
-    """The first date of each run over which the variance gains less than the share `_LEVEL`."""
+    """The first date of each run over which the variance gains less than the share `LEVEL`."""
     firsts, values = [0], variances.tolist()
     for date, variance in enumerate(values):
-        if variance > values[firsts[-1]] * (1 + _LEVEL) + 1e-200:
+        if variance > values[firsts[-1]] * (1 + LEVEL) + 1e-200:
             firsts.append(date)
     return firsts
 
@@ -165,7 +166,7 @@ def _grids(
 ) -> tuple[list[Floats], list[_Transition]]:
     """The grid of each date and the step onto it; empty if that would take too many points.
 
-    The arguments are those of `induct`. A grid reaches `_REACH` deviations beyond the mass of every cash flow still to
+    The arguments are those of `induct`. A grid reaches `REACH` deviations beyond the mass of every cash flow still to
     come. Its spacing resolves the steps on both sides, the state's deviation and the steepest exp(−k·y).
     """
     steps = [math.sqrt(max(after - before, 0.0)) for before, after in pairwise([0.0, *variances.tolist()])]
@@ -173,22 +174,22 @@ def _grids(
     highest = np.maximum.accumulate(loadings.max(0, initial=0)[::-1])[::-1][opens].tolist()
     lowest = np.minimum.accumulate(loadings.min(0, initial=0)[::-1])[::-1][opens].tolist()
     slopes = np.abs((weights * loadings).sum(0)[::-1].cumsum()[::-1][opens]).tolist()
-    grids, transitions = [np.zeros(1)], []
+    grids, reaches = [np.zeros(1)], []
     for date, variance in enumerate(variances.tolist()):
         deviation, tilt = math.sqrt(variance), max(highest[date], -lowest[date])
-        grid, reach = np.zeros(1), _REACH + tilt * steps[date]
+        grid, reach = np.zeros(1), REACH + tilt * steps[date]
         if variance > 1e-200:
             spacing = min(*steps[date : date + 2], 0.5 * deviation, 0.5 / tilt) / density
             # The error goes as the swap's range of values times the eighth power of the spacing.
             spacing /= max(1.0, 15 * slopes[date] * deviation) ** 0.125
-            low, high = -highest[date] * variance - _REACH * deviation, -lowest[date] * variance + _REACH * deviation
+            low, high = -highest[date] * variance - REACH * deviation, -lowest[date] * variance + REACH * deviation
             band = 2 * reach * steps[date] * len(grids[-1])
-            if not (tilt * deviation < 20 and max(band, 40 * (high - low)) < _MOST_POINTS * spacing):
+            if not (tilt * deviation < WIDEST and max(band, 40 * (high - low)) < _MOST_POINTS * spacing):
                 return [], []
             grid = low + spacing * np.arange(math.ceil((high - low) / spacing) + 1)
-        transitions.append(_Transition(grids[-1], grid, steps[date], reach))
         grids.append(grid)
-    return grids[1:], transitions
+        reaches.append(reach)
+    return grids[1:], list(map(_Transition, grids, grids[1:], steps, reaches))
 
 
 def induct(
