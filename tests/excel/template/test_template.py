@@ -116,6 +116,6 @@ def test_a_report_makes_room_for_long_and_wide_inputs():
     options = as_grid([[None, None]] * 6 + list(INPUTS["CurveOptions"].values))
     quotes = as_grid([[*row, None, None, None, None if at else "Source"] for at, row in enumerate(inputs["OisQuotes"])])
     saved = Saved(inputs | {"CurveOptions": options, "OisQuotes": quotes})
-    book = openpyxl.load_workbook(io.BytesIO(build.report(saved, saved.values())))
+    book = openpyxl.load_workbook(io.BytesIO(build.report(saved, saved.values(), "a stamp")))
     assert [book["Market"][at].value for at in ("H11", "H13", "H14")] == ["payment_lag", "Euribor 6m", "Instrument"]
     assert [book["Market"][at].value for at in ("A14", "F14", "G14")] == ["Instrument", "Source", None]
