@@ -270,6 +270,14 @@ def test_cash_flows_over_the_row_limit_go_on_to_another_sheet(price, monkeypatch
     assert "90 rows are more than a sheet holds" in dict(summary("Remark"))["Cash flows"]
 
 
+def test_a_report_too_large_for_memory_is_the_same(price, monkeypatch):
+    price()
+    usual = report()
+    monkeypatch.setattr(tables, "_MOST_CELLS_IN_MEMORY", 0)
+    assert price("-o", "large.xlsx")[0] == 0
+    assert report("large.xlsx") == usual and "<r>&</r>" in [row[0] for row in usual["Prices"]]
+
+
 def test_a_terminal_gets_no_log_of_stages(price, monkeypatch):
     terminal = io.StringIO()
     terminal.isatty = lambda: True

@@ -40,8 +40,8 @@ def _counted(count: int, thing: str) -> str:
 
 
 def _seconds(trades: Trades, today: int, source: Source, remarks: Remarks, times: float) -> float:
-    bermudans = np.count_nonzero(trades.contracts.product == Product.BERMUDAN)
-    if times * (_LONGEST_TRADE * len(trades) + _LONGEST_BERMUDAN * bermudans) < MOST_SECONDS:
+    products = trades.contracts.product.tolist()
+    if times * (_LONGEST_TRADE * len(products) + _LONGEST_BERMUDAN * products.count(Product.BERMUDAN)) < MOST_SECONDS:
         return 0.0
     return times * pricing_seconds(sizes(trades, today, remarks), source)
 

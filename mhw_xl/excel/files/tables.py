@@ -13,6 +13,8 @@ from mhw_xl.cells.values.grid import ERROR, Table
 MOST_ROWS = 1_048_576
 """Of a sheet in Excel, with its header."""
 
+_MOST_CELLS_IN_MEMORY = 1_000_000
+"""A larger workbook goes through temporary files a row at a time, which is slower."""
 _WIDEST = 90
 _LINE_HEIGHT, _MOST_HEIGHT = 15, 409
 
@@ -114,8 +116,9 @@ def workbook(pages: Sequence[Page]) -> bytes:
     """An xlsx file. Dates are given as serial numbers, in a column that has a date's format."""
     import xlsxwriter
 
-    data = io.BytesIO()
-    with xlsxwriter.Workbook(data, {"constant_memory": True}) as book:
+    data, cells = io.BytesIO(), sum(len(page.table) * len(page.table[0]) for page in pages)
+    mode = "in_memory" if cells <= _MOST_CELLS_IN_MEMORY else "constant_memory"
+    with xlsxwriter.Workbook(data, {mode: True}) as book:
         style = cache(lambda **properties: book.add_format(properties))
         for page in pages:
             for part in continued(page):
