@@ -107,7 +107,7 @@ def tick_of_vanillas():
     finally:
         ql.IndexManager.instance().clearHistories()
     for work, seconds in (
-        ("the same with 1,000 vanillas and no Bermudan", whole),
+        ("the tick with 1,000 vanillas and no Bermudan, against QuantLib", whole),
         ("of that, the curves, the surface and the book's prices", whole * statistics.median(shares)),
     ):
         yield Row(work, duration(seconds), duration(other), f"{seconds / other:.2f}× the time")
@@ -137,4 +137,4 @@ def tick_of_a_large_book():
     yield Row("where that time goes", large.shares())
 
 
-CASES = (tick, tick_of_vanillas, tick_through_com, tick_of_a_large_book)
+CASES = (tick, tick_through_com, tick_of_a_large_book, tick_of_vanillas)
