@@ -260,6 +260,17 @@ def test_run_may_be_repeated_and_refuses_the_report_of_other_inputs_before_the_w
     assert (mhw.folder / "desk_report.xlsx").read_bytes() == first
 
 
+@pytest.mark.slow
+def test_run_refuses_its_report_before_the_work_once_that_has_been_edited(mhw, built):
+    saved(built, lambda book: None)
+    assert mhw("run", "desk.xlsx")[0] == 0
+    edited = report()
+    edited["Book"]["A1"] = "checked"
+    edited.save("desk_report.xlsx")
+    code, said = mhw("run", "desk.xlsx")
+    assert code == 1 and "--force" in said and "Running" not in said and report()["Book"]["A1"].value == "checked"
+
+
 def test_the_demo_calculates_the_template_once(mhw, monkeypatch):
     """The book's prices feed no stored table, so they are asked for once."""
     book = FUNCTIONS["MHW_BOOK"]

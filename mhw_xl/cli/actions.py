@@ -105,7 +105,9 @@ def run_command(arguments: argparse.Namespace) -> int:
         raise in_the_way(target)
     book = read_workbook(arguments.workbook)
     saved = saved_in(book, arguments.workbook)
-    stamp = fingerprint(list(saved.inputs.values())) + " calibrated" * arguments.calibrate
+    stamp = fingerprint(list(saved.inputs.values()))
+    if arguments.calibrate:  # such a report holds another model and the time, so no later run repeats it
+        stamp += " calibrated"
     if is_taken and stamp_of(target) != stamp:
         raise in_the_way(target)
     if banner := banner_of(book):

@@ -75,6 +75,7 @@ def MHW_SCENARIOS(
     source = read_source(model, market)
     book, market = read_book_on(market, trades, read_options(options, BOOK_OPTIONS, True), fixings)
     moves = read_shifts(shifts)
+    book.raise_first_fault()  # a row that cannot be read is named before the wait
     waits.check_scenarios(book, market.value_date, source, len(moves.rates))
     return scenario_table(book, market, source, moves)
 

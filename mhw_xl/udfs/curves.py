@@ -141,5 +141,6 @@ def MHW_FRESHNESS(curves: Grid, model: Grid, vols: Grid, options: Grid = BLANK) 
     """
     settings, model = read_options(options, CALIBRATION_OPTIONS), model_cells(model)
     now = read_curves(curves), read_basket(vols, settings), settings_of(settings), read_model(model)
+    # The second digest is the one that formats 1 and 2 stored.
     is_current = any(recorded(model, "fingerprint") == fingerprint(*now, is_steady) for is_steady in (True, False))
     return [["current" if is_current else "stale: quotes, options or parameters have changed since the calibration"]]

@@ -39,10 +39,16 @@ def jobs(pages, curves):
         "1,000 Bermudans with their gamma": (udfs.MHW_BOOK, surface, [header, *bermudans], "measures=gamma"),
         "their risk": (udfs.MHW_RISK, surface, [header, *bermudans], None, None),
         "100 scenarios of 1,000 trades": (udfs.MHW_SCENARIOS, surface, [header, *trades], [list(range(1, 101))], None),
-        "20 of 2,000 par-yield swaptions": (udfs.MHW_SCENARIOS, surface, cash, shifts, None),
-        "20 of 2,000 amortising swaptions": (udfs.MHW_SCENARIOS, surface, amortising, shifts, None),
+        "20 scenarios of 2,000 par-yield swaptions": (udfs.MHW_SCENARIOS, surface, cash, shifts, None),
+        "20 scenarios of 2,000 amortising swaptions": (udfs.MHW_SCENARIOS, surface, amortising, shifts, None),
         "20 long Bermudans at σ = 30%": (udfs.MHW_BOOK, [[0.03, 0.3, 0.2]], long, None),
         "the same at a = −0.2": (udfs.MHW_BOOK, [[-0.2, 0.002, 0.2]], long, None),
+        "300 swaptions at a = −0.25, where the boundary is scanned for": (
+            udfs.MHW_BOOK,
+            [[-0.25, 0.01, 0.5]],
+            options(300, "swaption", None, None),
+            None,
+        ),
     }
 
 

@@ -104,6 +104,13 @@ def test_trades_that_offset_each_other_have_no_share_of_cva(threshold):
     assert cva_shares([MODEL], SETS["swaps that offset each other"], threshold) == pytest.approx([0] * 4, abs=1e-6)
 
 
+@pytest.mark.parametrize(("product", "sides"), [("capfloor", ("cap", "floor")), ("swaption", ("payer", "receiver"))])
+def test_nor_has_a_straddle_against_its_halves(product, sides):
+    sizes = {sides[0]: 1e7, sides[1]: 1e7, "straddle": -1e7}
+    table = trades(*([product, "1y", "3y", 0.005, side, size] for side, size in sizes.items()))
+    assert cva_shares([MODEL], table) == pytest.approx([0] * 3, abs=1e-6)
+
+
 def test_trades_that_offset_each_other_have_no_share_once_the_rest_have_ended():
     live, pair = ["swap", "0m", "2y", 0.001, "receiver", 1e6], ["swap", "0m", "10y", 0.011, "payer"]
     own, bought, sold = cva_shares([MODEL], trades(live, [*pair, 1e6], [*pair, -1e6]))
@@ -112,26 +119,35 @@ def test_trades_that_offset_each_other_have_no_share_once_the_rest_have_ended():
 
 
 AT_THE_MONEY = {
-    "receiver": ["swaption", "1y", "2y", "ATM", "receiver", -1e6],
-    "payer": ["swaption", "18m", "15y", "ATM", "payer", 1e6],
-    "caplet": ["capfloor", "6m", "6m", "ATM", "cap", 1e6],
-    "bermudan": ["bermudan", "1y", "1y", "ATM", "receiver", 1e6],
+    "receiver": [["swaption", "1y", "2y", "ATM", "receiver", -1e6]],
+    "payer": [["swaption", "18m", "15y", "ATM", "payer", 1e6]],
+    "caplet": [["capfloor", "6m", "6m", "ATM", "cap", 1e6]],
+    "bermudan": [["bermudan", "1y", "1y", "ATM", "receiver", 1e6]],
+    "a payer and a receiver, of which one is used": [
+        ["swaption", "1y", "2y", "ATM", "payer", 1e6],
+        ["swaption", "1y", "5y", "ATM", "receiver", 2e6],
+    ],
 }
 
 
 @pytest.mark.parametrize("name", AT_THE_MONEY)
 def test_an_option_at_the_money_with_no_volatility_is_the_limit_of_one_with_a_little(name):
     """Whether it is exercised is a tie."""
-    table = trades(AT_THE_MONEY[name], ["swap", "18m", "3y", 0.001, "payer", 1e6])
+    table = trades(*AT_THE_MONEY[name], ["swap", "18m", "3y", 0.001, "payer", 1e6])
     still, nearly = [[0.1, 0.0, 0.5]], [[0.1, 1e-9, 0.5]]
 
-    def deltas(*arguments):
-        return [row["Risk"] for row in records(udfs.MHW_RISK(*arguments)) if row["Curve"] != "MODEL"]
+    def risk(*arguments):
+        return [row["Risk"] for row in records(udfs.MHW_RISK(*arguments))]
 
-    limit = pytest.approx(deltas(CURVES, nearly, table), abs=1e-2)
-    assert results(deltas, CURVES, still, table) == (limit,) * 7
+    limit = pytest.approx(risk(CURVES, nearly, table), abs=1e-2)
+    assert results(risk, CURVES, still, table) == (limit,) * 7
     xva = udfs.MHW_XVA(CURVES, nearly, table, CREDIT, "by=trade")
     assert cva_shares(still, table) == pytest.approx([row[3] for row in xva[1:]], abs=0.05)
+
+
+def test_a_bermudan_at_the_money_with_no_volatility_has_the_vega_of_its_first_right():
+    terms = CURVES, [[0.1, 0.0, 0.5]], "1y", "5y", "ATM", "receiver", 1e6, "vega"
+    assert one(udfs.MHW_BERMUDAN(*terms)) == pytest.approx(one(udfs.MHW_SWAPTION(*terms)), rel=1e-5)
 
 
 @pytest.mark.parametrize("options", [None, "gamma=0.5", "gamma=1", "fit=vol", "settlement=par_yield"])

@@ -76,16 +76,25 @@ def scenarios(trades, count):
     return udfs.MHW_SCENARIOS(CURVES, [MODEL], trades, [list(range(1, count + 1))])
 
 
-def thirty_years(count, model):
-    return udfs.MHW_BOOK(CURVES, [model], [HEADER[:6], *[["bermudan", "1y", "30y", 0.01, "payer", 1e6]] * count])
+def thirty_years(count, model, function=udfs.MHW_BOOK, product="bermudan", start="1y"):
+    return function(CURVES, model, [HEADER[:6], *[[product, start, "30y", 0.01, "payer", 1e6]] * count])
 
 
-def quarterly_swaptions(source):
-    trades = [HEADER, *[["swaption", "1y", "30y", 0.01, "payer", 1e6, "A", "3m", "3m"]] * 30_000]
+def late_swaptions(a):
+    return thirty_years(90_000, [[a, 0.01, 0.5]], product="swaption", start="20y")
+
+
+def exposure_today(curves, model, trades):
+    return udfs.MHW_EXPOSURE(curves, model, trades, "0d")
+
+
+def quarterly_swaptions(source, fixed_frequency="3m"):
+    trades = [HEADER, *[["swaption", "1y", "30y", 0.01, "payer", 1e6, "A", "3m", fixed_frequency]] * 30_000]
     return udfs.MHW_SCENARIOS(CURVES, source, trades, [list(range(1, 102))])
 
 
-SURFACE = udfs.MHW_SURFACE(CURVES, [MODEL], PAPER.vols)
+WILD = [[0.03, 0.3, 0.2]]
+SURFACE, WILD_SURFACE = (udfs.MHW_SURFACE(CURVES, model, PAPER.vols) for model in ([MODEL], WILD))
 
 
 def gamma_profile(steps):
@@ -124,8 +133,30 @@ JOBS = {  # one that is too long, its advice, and one that differs in what makes
     ),
     "a column": (lambda: a_column_of_bermudans(1200, "all"), COMMAND, lambda: a_column_of_bermudans(1200, "price")),
     "scenarios": (lambda: scenarios(bermudans(50), 100), "mhw_xl.scenarios", lambda: scenarios(bermudans(50), 9)),
-    "a large sigma": (lambda: thirty_years(2000, [0.03, 0.3, 0.2]), COMMAND, lambda: thirty_years(2000, MODEL)),
-    "a negative a": (lambda: thirty_years(9000, [-0.2, 0.002, 0.2]), COMMAND, lambda: thirty_years(9000, MODEL)),
+    "a large sigma": (lambda: thirty_years(2000, WILD), COMMAND, lambda: thirty_years(2000, [MODEL])),
+    "one that a surface refits": (lambda: thirty_years(2000, WILD), COMMAND, lambda: thirty_years(2000, WILD_SURFACE)),
+    "a surface's lattices": (
+        lambda: udfs.MHW_BOOK(CURVES, SURFACE, bermudans(3000)),
+        COMMAND,
+        lambda: udfs.MHW_BOOK(CURVES, SURFACE, bermudans(300)),
+    ),
+    "the prices that exposure starts from": (
+        lambda: thirty_years(2000, WILD, exposure_today),
+        COMMAND,
+        lambda: thirty_years(2000, [MODEL], exposure_today),
+    ),
+    "a negative a": (lambda: thirty_years(9000, [[-0.2, 0.002, 0.2]]), COMMAND, lambda: thirty_years(9000, [MODEL])),
+    "scans for the boundary": (lambda: late_swaptions(-0.2), COMMAND, lambda: late_swaptions(-0.02)),
+    "a few that scan at every date": (
+        lambda: udfs.MHW_BOOK(CURVES, [[-0.3, 0.01, 0.5]], bermudans(14)),
+        COMMAND,
+        lambda: udfs.MHW_BOOK(CURVES, [MODEL], bermudans(14)),
+    ),
+    "swaptions that the market does not quote": (
+        lambda: quarterly_swaptions(SURFACE),
+        "fewer",
+        lambda: quarterly_swaptions(SURFACE, "12m"),
+    ),
     "a surface's fits": (lambda: quarterly_swaptions(SURFACE), "fewer", lambda: quarterly_swaptions([MODEL])),
     "a gamma profile": (lambda: gamma_profile(100), "steps=", lambda: gamma_profile(10)),
 }
@@ -159,6 +190,11 @@ def test_trades_that_are_bad_or_over_count_for_nothing_and_fail_as_they_did():
     rows += [["bermudan", "2001-01-15", "10y", *LONG_BERMUDAN[3:]]]
     statuses = [row["status"] for row in records(udfs.MHW_BOOK(CURVES, [MODEL], [HEADER, *rows * 3000]))]
     assert "soon" in statuses[0] and "after 2100" in statuses[1] and statuses[2].startswith("expired")
+
+
+def test_scenarios_name_a_row_that_cannot_be_read_before_any_work(no_pricing):
+    for count in (3, 3000):
+        assert "soon" in message(scenarios([*bermudans(count), ["swap", "soon", *LONG_BERMUDAN[2:]]], 100))
 
 
 def test_a_result_that_is_too_long_for_a_sheet_is_refused(no_pricing):

@@ -35,6 +35,7 @@ CALIBRATION_OPTIONS = ("a", "sigma", "gamma", "fit", *BASKET_OPTIONS, "a_min")
 _PARAMETERS = ("a", "sigma", "gamma")
 _NAMES = words.named("a name", "a mean_reversion", "sigma σ", "gamma γ", "pieces", "options", "fingerprint")
 _PIECE = re.compile(r"(?:sigma|σ) (?:until|to) (.+)")
+_OVER_THE_LAST_BITS = 3e-14
 
 
 def settings_of(options: Options) -> Settings:
@@ -46,7 +47,7 @@ def settings_of(options: Options) -> Settings:
 
 def _rounded(values: np.ndarray, is_steady: bool) -> np.ndarray:
     """If `is_steady`, a half goes up whichever side of it the last bits fall."""
-    return ((values + 3e-14 * is_steady).round(9) + 0.0).astype("<f8", copy=False)
+    return ((values + (_OVER_THE_LAST_BITS if is_steady else 0.0)).round(9) + 0.0).astype("<f8", copy=False)
 
 
 def _as_number(terms: Terms) -> np.ndarray:

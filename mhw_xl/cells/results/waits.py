@@ -22,8 +22,8 @@ from mhw_xl.core.pricing.trades import Product, Remarks, Trades
 
 MOST_SECONDS = 300
 
-_LONGEST_TRADE, _LONGEST_BERMUDAN = 0.5, 20.0
-"""Seconds to price one, whatever the model. A call that is short enough even so needs no estimate."""
+_FEW = 20
+"""So many pricings need no estimate, which would cost more than they do. Only a Bermudan can take over ten seconds."""
 _LESS = "Select fewer, or run mhw price, which has no limit"
 
 
@@ -40,8 +40,7 @@ def _counted(count: int, thing: str) -> str:
 
 
 def _seconds(trades: Trades, today: int, source: Source, remarks: Remarks, times: float) -> float:
-    products = trades.contracts.product.tolist()
-    if times * (_LONGEST_TRADE * len(products) + _LONGEST_BERMUDAN * products.count(Product.BERMUDAN)) < MOST_SECONDS:
+    if times * len(trades) <= _FEW and Product.BERMUDAN not in trades.contracts.product.tolist():
         return 0.0
     return times * pricing_seconds(sizes(trades, today, remarks), source)
 

@@ -7,10 +7,7 @@ from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.model.dynamics import Dynamics, decay
 from mhw_xl.core.model.lattice import DENSITY, LEVEL, REACH, WIDEST
 
-from .sizes import Sizes
-
-_SAMPLE = (np.arange(8)[:, None] + 0.5) / 8
-"""The exercise dates that stand for all, as shares of the swap's life."""
+from .sizes import SAMPLE, Sizes
 
 # Seconds: on each exercise date; for each period at each point of its grid; and for each link to the next grid.
 _A_DATE, _A_PERIOD, _A_LINK = 1.1e-4, 1.4e-8, 6e-9
@@ -22,7 +19,7 @@ def _work(sizes: Sizes, dynamics: Dynamics) -> Floats:
     It follows the lattice's own rule for a grid, with every length in deviations of that date's state.
     """
     start, end = sizes.start / TIME_BASIS, sizes.end / TIME_BASIS
-    times, gap = start + (end - start) * _SAMPLE, (end - start) * sizes.parts / sizes.rights
+    times, gap = start + (end - start) * SAMPLE, (end - start) * sizes.parts / sizes.rights
     origins = np.broadcast_to(end, times.shape).ravel()
     now, then = (dynamics.state(at.ravel(), origins).variance.reshape(times.shape) for at in (times, times + gap))
     gain = (then - now) / np.maximum(now, 1e-200)
@@ -32,7 +29,7 @@ def _work(sizes: Sizes, dynamics: Dynamics) -> Floats:
     spacing = np.minimum(step, 0.5 / np.maximum(tilt, 1.0)) / DENSITY / np.maximum(1.0, 15 * slope) ** 0.125
     points = (tilt + 2 * REACH) / spacing * np.minimum(gain / LEVEL, 1.0)  # dates that gain less share a grid
     links = points * 2 * (REACH + tilt * step) * step / spacing
-    return np.where((tilt < WIDEST).all(0), [points * sizes.periods * (1 - _SAMPLE), links], 0.0).mean(1)
+    return np.where((tilt < WIDEST).all(0), [points * sizes.periods * (1 - SAMPLE), links], 0.0).mean(1)
 
 
 def lattice_seconds(sizes: Sizes, dynamics: Dynamics) -> float:

@@ -4,11 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from mhw_xl.core.model.dynamics import Dynamics
+from mhw_xl.core.model.dynamics import Dynamics, Model
 from mhw_xl.core.pricing.position import Marker, Source
 from mhw_xl.core.pricing.trades import Product
 
 from .lattice import lattice_seconds
+from .scan import scan_seconds
 from .sizes import Sizes
 
 WITH_RISK = 1.5
@@ -24,6 +25,9 @@ _MEASURES = {"delta": 1, "vega": 0.5, "gamma": 3, "theta": 2, "normal_vol": 1, "
 _A_TRADE, _A_PERIOD, _A_PAR_YIELD_PERIOD = 2e-6, 1e-7, 2.4e-6
 _A_FITTED_RIGHT, _A_FITTED_PERIOD = 1.5e-5, 7e-7
 
+_AS_FITTED = Dynamics.of(Model(0.0, 0.01, 0.0), 0)
+"""A surface fits σ to the market's vols whatever its model's own, so its lattices are those of vols near 100 bp."""
+
 
 def pricings(measures: Collection[str]) -> float:
     """How many a price with these measures takes."""
@@ -37,5 +41,7 @@ def pricing_seconds(sizes: Sizes, source: Source) -> float:
     if isinstance(source, Marker):
         periods = sizes.periods / np.where(sizes.is_bermudan, 2, 1)  # of the average swap that a right opens
         seconds += float((sizes.rights * sizes.has_own_fit) @ (_A_FITTED_RIGHT + _A_FITTED_PERIOD * periods))
-        source = source.dynamics
-    return seconds + (lattice_seconds(sizes, source) if isinstance(source, Dynamics) else 0.0)
+        seconds += lattice_seconds(sizes, _AS_FITTED)
+    elif isinstance(source, Dynamics):
+        seconds += lattice_seconds(sizes, source) + scan_seconds(sizes, source)
+    return seconds

@@ -11,6 +11,9 @@ from mhw_xl.core.pricing.products import PRODUCTS
 from mhw_xl.core.pricing.resolution import held_products
 from mhw_xl.core.pricing.trades import Product, Remarks, Trades
 
+SAMPLE = (np.arange(8)[:, None] + 0.5) / 8
+"""The exercise dates that stand for all of a trade's, as shares of its life."""
+
 _MONTH = 365.25 / 12
 
 

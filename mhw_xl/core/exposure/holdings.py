@@ -51,6 +51,11 @@ class Holdings:
         """An amount of money well above what rounding does to the set's value, and far below anything that matters."""
         return 1e-11 * float(self.payments.sum())
 
+    @property
+    def flat(self) -> float:
+        """Trades that are worth less than this together offset each other, as far as the tables of options can tell."""
+        return 100 * self.noise
+
     def value_after(self, day: int) -> float | None:
         """Today's value of what is paid after a day."""
         return None if self.unknown[min(day, self.last_day)] else float(self.expected.after(day).weight.sum())

@@ -96,7 +96,7 @@ def integrate(held: Holdings, waiting: Waiting, day: int, quantile: float) -> Fi
         deviation = np.sqrt(variance + _cell_variance(mean) + _TINY)
         distance = (mean / deviation).clip(-40, 40)
         joint_moves = covariances + np.gradient(means, axis=1) * np.gradient(mean) / 2
-        mass = states.mass * (np.abs(mean) + deviation > held.noise)  # trades that offset each other share nothing
+        mass = states.mass * (np.abs(mean) + deviation > held.flat)  # trades that offset each other share nothing
         shares = (means * ndtr(distance) + joint_moves / deviation * normal_density(distance)) @ mass
         own = states.spread(_own_variances(fixed.column, count, values, slopes, covariance))
         changes = _expected_positive(mean - means, np.maximum(variance - 2 * covariances + own, 0), states.mass) - epe

@@ -118,5 +118,5 @@ def simulate(
         exposure -= posted
     epe, ene = float(np.maximum(exposure, 0).mean()), float(np.maximum(-exposure, 0).mean())
     pfe = max(float(np.interp(quantile * len(exposure) - 0.5, np.arange(len(exposure)), np.sort(exposure))), 0.0)
-    shares = parts @ (exposure > held.noise) / len(exposure)
+    shares = parts @ (exposure > held.flat) / len(exposure)
     return Figures(epe, ene, pfe, shares, np.maximum(without, 0).mean(1) - epe)

@@ -24,8 +24,8 @@ _STEPS = 12
 _FEW = 64
 _LEAD = 1e-11
 _PROVED = np.array([True])
-_TAME = 12.0  # beyond this loading a cash flow has mass near ±REACH
-_SCAN = np.concatenate([[-38, -30, -20, -15], np.arange(-10, 10.1, 0.125), [15, 20, 30, 38]])
+TAME = 12.0  # beyond this loading a cash flow has mass near ±REACH
+SCAN = np.concatenate([[-38, -30, -20, -15], np.arange(-10, 10.1, 0.125), [15, 20, 30, 38]])
 
 
 def _step(mass: Floats, mean: Floats) -> Floats:
@@ -72,7 +72,7 @@ def _root_alone(weights: Floats, loadings: Floats) -> float | None:
     also allows for curvature, so one pass usually settles the root.
     """
     (bond_weights, coupon_weights), (bond_loadings, coupon_loadings) = weights.tolist(), loadings.tolist()
-    if not -_TAME < min(coupon_loadings) <= bond_loadings[-1] < _TAME:
+    if not -TAME < min(coupon_loadings) <= bond_loadings[-1] < TAME:
         return None
     bonds, coupons, root, exp = bond_weights, coupon_weights, 0.0, math.exp
     for count in range(_STEPS + 1):
@@ -111,8 +111,8 @@ def boundary(weights: Floats, loadings: Floats, options: Segments, in_order: boo
     ):
         return np.array([alone]), _PROVED
     root, proved, shares = _newton(np.array([weights, weights * loadings]), loadings, options)
-    if not (proved.all() and np.abs(loadings).max() < _TAME):
-        proved &= np.maximum.reduceat(np.abs(loadings).max(0), options.first) < _TAME
+    if not (proved.all() and np.abs(loadings).max() < TAME):
+        proved &= np.maximum.reduceat(np.abs(loadings).max(0), options.first) < TAME
         shares = np.where(options.spread(proved), shares, 0.0)
     # Laguerre's rule of signs: the root is unique if, as shares of their totals there, the bonds up to each date
     # never outweigh the coupons up to the next. The running sum returns to zero at the end of each swap.
@@ -139,7 +139,7 @@ def all_roots(weights: Floats, loadings: Floats) -> tuple[list[float], bool]:
         total = top + np.log(np.exp(exponents - top[..., None]).sum(-1))
         return total[..., 0] - total[..., 1]
 
-    grid = np.unique(np.unique(np.round(-loadings))[:, None] + _SCAN)
+    grid = np.unique(np.unique(np.round(-loadings))[:, None] + SCAN)
     gaps = gap(grid)
     if np.abs(gaps).max() <= TIE:  # far from z = 0 the exponents are large, and so is their rounding
         return [0.0], True

@@ -18,7 +18,7 @@ from mhw_xl.core.arrays import Floats, Segments
 
 from .exercise_boundary import all_roots, boundary
 
-_LARGEST_LOADING = 1e9
+LARGEST_LOADING = 1e9
 
 PAYER = np.array([[-1.0], [1.0]])
 """The sign of (bond, coupon) in a payer swap."""
@@ -45,7 +45,7 @@ def _over_all_roots(weights: Floats, loadings: Floats, sign: float) -> tuple[Flo
 
         probability = Σ N(high + λ) − N(low + λ)        density = sign·Σ φ(low + λ) − φ(high + λ)
     """
-    if not (np.abs(loadings).max() < _LARGEST_LOADING and np.isfinite(np.log(weights)).all()):
+    if not (np.abs(loadings).max() < LARGEST_LOADING and np.isfinite(np.log(weights)).all()):
         return np.full_like(weights, np.nan), np.full_like(weights, np.nan)
     roots, bonds_lead = all_roots(weights, loadings)
     probability, density = np.zeros_like(weights), np.zeros_like(weights)

@@ -40,6 +40,8 @@ def save(path: Path, data: bytes, force: bool = False) -> None:
     try:
         if not force:
             check_free(path, data)
+            if path.exists():  # and is the same, perhaps through a link
+                return
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with scratch.open("xb") as file:

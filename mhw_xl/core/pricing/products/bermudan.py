@@ -1,6 +1,6 @@
 """Bermudan swaptions: exercise before each date on which both legs start a period, into the rest of the swap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from mhw_xl.core.pricing.underlying import Underlying, Value
 from .inductions import solved
 from .swap import Swap, swap_periods
 from .swaption import Swaption, exercised_on
+
+_HARDLY_ANY_SIGMA = 1e-9
 
 
 def _both_pay(periods: Periods) -> Mask:
@@ -150,6 +152,9 @@ class Bermudan(Swaption):
     def value(
         self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
     ) -> Value:
+        if derivatives and not dynamics.sigma[0]:  # a grid of one point misses the vega of a right at the money
+            limit = induct(underlying, strike, sign, dynamics.with_sigma_shifted(_HARDLY_ANY_SIGMA), True)[0]
+            return replace(limit, price=induct(underlying, strike, sign, dynamics, False)[0].price)
         return induct(underlying, strike, sign, dynamics, derivatives)[0]
 
 
