@@ -40,3 +40,12 @@ def test_its_derivatives_are_bumps(name, sign):
         for step in 1e-6 * np.eye(8).reshape(8, 2, 2, 2)
     ]
     assert np.ravel([found.d_weights, found.d_loadings]) == pytest.approx(bumps, abs=1e-8)
+
+
+@pytest.mark.parametrize("sign", [1.0, -1.0])
+def test_a_tie_whose_boundary_is_not_proved_is_half_exercised_too(sign):
+    """The early bond outweighs the next coupon, so the boundary is scanned for. No volatility is left."""
+    weights = np.array([[2.0, 0.5, 0.5], [1.0, 0.5, 1.5]])
+    found = kernel.option(weights, 0 * weights, Segments(np.array([3])), np.array([sign]), derivatives=True)
+    assert found.d_weights == pytest.approx(sign * np.outer([-0.5, 0.5], np.ones(3)))
+    assert found.d_loadings == pytest.approx([[1], [-1]] * weights / np.sqrt(2 * np.pi))
