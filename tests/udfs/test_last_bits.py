@@ -145,6 +145,14 @@ def test_an_option_at_the_money_with_no_volatility_is_the_limit_of_one_with_a_li
     assert cva_shares(still, table) == pytest.approx([row[3] for row in xva[1:]], abs=0.05)
 
 
+def test_a_straddle_at_the_money_with_no_volatility_opens_one_swap_or_the_other():
+    straddle, *swaps = (
+        udfs.MHW_XVA(CURVES, [[0.1, 0.0, 0.5]], trades([product, "1y", "5y", "ATM", side, 1e6]), CREDIT)[1][2]
+        for product, side in (("swaption", "straddle"), ("swap", "payer"), ("swap", "receiver"))
+    )
+    assert straddle == pytest.approx(sum(swaps) / 2, rel=0.01) and straddle > 1
+
+
 def test_a_bermudan_at_the_money_with_no_volatility_has_the_vega_of_its_first_right():
     terms = CURVES, [[0.1, 0.0, 0.5]], "1y", "5y", "ATM", "receiver", 1e6, "vega"
     assert one(udfs.MHW_BERMUDAN(*terms)) == pytest.approx(one(udfs.MHW_SWAPTION(*terms)), rel=1e-5)

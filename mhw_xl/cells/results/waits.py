@@ -22,8 +22,8 @@ from mhw_xl.core.pricing.trades import Product, Remarks, Trades
 
 MOST_SECONDS = 300
 
-_FEW = 20
-"""So many pricings need no estimate, which would cost more than they do. Only a Bermudan can take over ten seconds."""
+_FEW, _FEW_BERMUDANS = 20, 1
+"""So many pricings end within the limit even at extreme parameters, and an estimate would slow the usual ones."""
 _LESS = "Select fewer, or run mhw price, which has no limit"
 
 
@@ -40,7 +40,7 @@ def _counted(count: int, thing: str) -> str:
 
 
 def _seconds(trades: Trades, today: int, source: Source, remarks: Remarks, times: float) -> float:
-    if times * len(trades) <= _FEW and Product.BERMUDAN not in trades.contracts.product.tolist():
+    if times * len(trades) <= (_FEW_BERMUDANS if Product.BERMUDAN in trades.contracts.product.tolist() else _FEW):
         return 0.0
     return times * pricing_seconds(sizes(trades, today, remarks), source)
 
