@@ -158,6 +158,21 @@ def test_a_bermudan_at_the_money_with_no_volatility_has_the_vega_of_its_first_ri
     assert one(udfs.MHW_BERMUDAN(*terms)) == pytest.approx(one(udfs.MHW_SWAPTION(*terms)), rel=1e-5)
 
 
+@pytest.mark.parametrize("sigmas", [(0.0, 0.0, 0.0), (0.0, 0.01, 0.008), (0.0, 0.0, 0.008)])
+@pytest.mark.parametrize(("strike", "side"), [(0.03, "receiver"), ("ATM", "payer"), (0.0, "payer"), (0.05, "payer")])
+def test_a_bermudan_with_no_volatility_at_first_and_no_tie_has_the_vega_of_a_bump(sigmas, strike, side):
+    def measured(measure, shift=0.0):
+        pieces = [
+            [f"sigma until {year}-03-10", sigma + shift] for year, sigma in zip((2017, 2019, 2030), sigmas, strict=True)
+        ]
+        model = [*STILL_FOR_A_WHILE[:4], *pieces]
+        return one(udfs.MHW_BERMUDAN(CURVES, model, "1y", "10y", strike, side, 1e8, measure))
+
+    prices = [measured("price", shift) for shift in (0.0, 1e-5, 2e-5)]
+    bump = (4 * prices[1] - prices[2] - 3 * prices[0]) / 0.2  # per bp, from one side and without the curvature
+    assert measured("vega") == pytest.approx(bump, rel=2e-3, abs=1)
+
+
 @pytest.mark.parametrize("options", [None, "gamma=0.5", "gamma=1", "fit=vol", "settlement=par_yield"])
 def test_a_calibration_has_all_its_digits(curves, options):
     fits = [[row[1] for row in table[:3]] for table in results(udfs.MHW_CALIBRATE, curves, PAPER.vols, options)]

@@ -1,6 +1,6 @@
 """Bermudan swaptions: exercise before each date on which both legs start a period, into the rest of the swap."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from mhw_xl.core.dates.schedule import Periods, Rolls, first_rows
 from mhw_xl.core.dates.serials import years
 from mhw_xl.core.model import kernel, lattice
 from mhw_xl.core.model.dynamics import GAMMA, A, Dynamics
+from mhw_xl.core.model.exercise_boundary import TIE
 from mhw_xl.core.pricing.batch import Batch, KeyDates, Style, Verdicts
 from mhw_xl.core.pricing.trades import Contracts, Product
 from mhw_xl.core.pricing.underlying import Underlying, Value
@@ -152,10 +153,13 @@ class Bermudan(Swaption):
     def value(
         self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
     ) -> Value:
-        if derivatives and not dynamics.sigma[0]:  # a grid of one point misses the vega of a right at the money
+        value = induct(underlying, strike, sign, dynamics, derivatives)[0]
+        if value.d_model is not None and not dynamics.sigma[0] and (is_worthless := value.price <= TIE).any():
+            # A grid of one point misses the vega of a right at the money. The other trades keep their own, since at
+            # so small a σ the grid adds a false vega in proportion to the price.
             limit = induct(underlying, strike, sign, dynamics.with_sigma_shifted(_HARDLY_ANY_SIGMA), True)[0]
-            return replace(limit, price=induct(underlying, strike, sign, dynamics, False)[0].price)
-        return induct(underlying, strike, sign, dynamics, derivatives)[0]
+            np.copyto(value.d_model, np.asarray(limit.d_model), where=is_worthless)
+        return value
 
 
 class ExercisedBermudan(Swap):
