@@ -14,6 +14,7 @@ from mhw_xl.cells.results import waits
 from mhw_xl.cells.trades.book import read_book
 from mhw_xl.cells.values.grid import as_grid
 from mhw_xl.core.effort.sizes import sizes
+from mhw_xl.core.model import kernel
 from mhw_xl.core.pricing import underlying
 from mhw_xl.core.pricing.products.bermudan import Rights
 from mhw_xl.core.pricing.resolution import resolve
@@ -169,6 +170,34 @@ def test_a_long_job_is_refused_before_it_starts_and_a_shorter_one_starts(no_pric
     assert "would freeze Excel for about" in said and "the limit is 5 minutes" in said and advice in said
     with pytest.raises(Started):
         shorter()
+
+
+@pytest.mark.parametrize(
+    ("model", "scans"),
+    [
+        ([-0.05, 0.01, 0.01], False),
+        ([-0.05, 0.016, 0.01], True),
+        ([0.0, 0.03, 0.2], False),
+        ([0.0, 0.045, 0.2], True),
+        ([0.03, 0.11, 0.9], False),
+        ([0.03, 0.3, 0.9], True),
+        ([0.0, 0.07, 0.0], False),
+        ([0.0, 0.3, 1.0], False),
+    ],
+)
+def test_a_scan_is_counted_where_the_formula_makes_one(monkeypatch, model, scans):
+    made, all_roots = [], kernel.all_roots
+    monkeypatch.setattr(kernel, "all_roots", lambda *swap: made.append(swap) or all_roots(*swap))
+    assert records(thirty_years(1, [model], product="swaption", start="20y"))[0]["status"].startswith("ok")
+    monkeypatch.setattr(waits, "MOST_SECONDS", 0.1)  # too short for a thousand scans
+    said = str(thirty_years(1000, [model], product="swaption", start="20y"))
+    assert bool(made) == ("would freeze Excel" in said) == scans
+
+
+def test_a_small_call_is_not_slowed_by_an_estimate(monkeypatch):
+    monkeypatch.delattr(waits, "sizes")
+    rows = records(thirty_years(500, [MODEL], product="swaption")) + records(thirty_years(10, [MODEL]))
+    assert [row["price"] > 0 for row in rows] == [True] * 510
 
 
 def test_the_message_says_how_long_and_what_to_do(no_pricing):

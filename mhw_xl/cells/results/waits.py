@@ -22,8 +22,8 @@ from mhw_xl.core.pricing.trades import Product, Remarks, Trades
 
 MOST_SECONDS = 300
 
-_FEW, _FEW_BERMUDANS = 20, 1
-"""So many pricings end within the limit even at extreme parameters, and an estimate would slow the usual ones."""
+_LONGEST_TRADE, _LONGEST_BERMUDAN, _LOWEST_USUAL_A = 0.5, 20.0, -0.05
+"""Seconds to price one, unless a is lower still. A call that is short enough even so is spared the estimate's time."""
 _LESS = "Select fewer, or run mhw price, which has no limit"
 
 
@@ -40,7 +40,9 @@ def _counted(count: int, thing: str) -> str:
 
 
 def _seconds(trades: Trades, today: int, source: Source, remarks: Remarks, times: float) -> float:
-    if times * len(trades) <= (_FEW_BERMUDANS if Product.BERMUDAN in trades.contracts.product.tolist() else _FEW):
+    products = trades.contracts.product.tolist()
+    longest = times * (_LONGEST_TRADE * len(products) + _LONGEST_BERMUDAN * products.count(Product.BERMUDAN))
+    if longest < MOST_SECONDS and not (isinstance(source, Dynamics) and source.a < _LOWEST_USUAL_A):
         return 0.0
     return times * pricing_seconds(sizes(trades, today, remarks), source)
 

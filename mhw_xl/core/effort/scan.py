@@ -1,7 +1,10 @@
 """The seconds spent scanning for exercise boundaries, which replaces Newton's method at extreme parameters."""
 
+import math
+
 import numpy as np
 
+from mhw_xl.core.arrays import Floats, Mask
 from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.model.dynamics import Dynamics, decay
 from mhw_xl.core.model.exercise_boundary import SCAN, TAME
@@ -11,8 +14,11 @@ from .sizes import SAMPLE, Sizes
 
 _A_SCAN, _A_PERIOD_AT_A_POINT = 5e-4, 7e-8  # seconds
 _POINTS_TO_A_UNIT = 1 / np.diff(SCAN).min()
-_UNPROVED = 2.5
-"""With γ between 0 and 1, a swap's boundary is seldom proved to be the only one beyond this loading."""
+
+
+def _is_unproved(bond_loading: Floats, gamma: float) -> Mask:
+    """Whether the proof that a swap has only one boundary fails: a fit to where it does on long swaptions."""
+    return bond_loading * math.pow(gamma, 0.2) > 3 * math.sqrt(1 - gamma)
 
 
 def scan_seconds(sizes: Sizes, dynamics: Dynamics) -> float:
@@ -23,9 +29,10 @@ def scan_seconds(sizes: Sizes, dynamics: Dynamics) -> float:
     length = np.where(sizes.is_swaption, end - times, period)
     deviation = dynamics.state(times.ravel(), times.ravel()).deviation.reshape(times.shape)
     last_end, last_start = decay(dynamics.a, length), decay(dynamics.a, length - period)
-    loading = deviation * np.maximum((1 - dynamics.gamma) * last_end, np.abs(last_start - dynamics.gamma * last_end))
+    bond_loading = deviation * (1 - dynamics.gamma) * last_end
+    loading = np.maximum(bond_loading, deviation * np.abs(last_start - dynamics.gamma * last_end))
     periods = length / period
     points = np.minimum(len(SCAN) + _POINTS_TO_A_UNIT * loading, len(SCAN) * periods)
-    least = np.where(sizes.is_swaption & (0 < dynamics.gamma < 1), _UNPROVED, TAME)
-    is_scanned = (loading >= least) & (loading < LARGEST_LOADING)
+    is_unproved = sizes.is_swaption & _is_unproved(bond_loading, dynamics.gamma)
+    is_scanned = (is_unproved | (loading >= TAME)) & (loading < LARGEST_LOADING)
     return float(np.where(is_scanned, _A_SCAN + _A_PERIOD_AT_A_POINT * periods * points, 0.0).mean(0) @ sizes.rights)
