@@ -10,7 +10,7 @@ import numpy as np
 from mhw_xl.core.arrays import Floats, Ints
 from mhw_xl.core.dates.conventions import TIME_BASIS, Index
 from mhw_xl.core.dates.serials import CALENDAR_END, iso
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 
 from .fixings import NO_FIXINGS, Fixings
 from .instruments import Instrument
@@ -98,9 +98,7 @@ class Curves:
     def __getitem__(self, index: Index) -> Curve:
         if index not in self._by_index:
             argument = {12: "ois_quotes", 6: "ibor_quotes", 3: "ibor3m_quotes"}[index.months]
-            raise MhwError(
-                f"curves has no {index.name} curve. Give MHW_BOOTSTRAP its {argument}, and select the whole table."
-            )
+            raise MhwError(f"curves has no {index.name} curve. {wording.get().add_quotes.format(argument=argument)}.")
         return self._by_index[index]
 
 

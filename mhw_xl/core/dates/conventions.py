@@ -39,6 +39,13 @@ class Index:
     months: int
     fixed_day_count: DayCount
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return _index, (self.months,)
+
+
+def _index(months: int) -> Index:
+    return INDICES[months]
+
 
 OIS = Index("OIS", 12, "act/360")
 EURIBOR6M = Index("EURIBOR6M", 6, "30/360")
