@@ -13,7 +13,7 @@ from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.market.surface.table import read_dynamics
 from mhw_xl.cells.trades.book import read_book_on
 from mhw_xl.cells.values.grid import as_grid
-from mhw_xl.core.exposure.figures import Collateral
+from mhw_xl.core.exposure.collateral import Collateral
 from mhw_xl.core.exposure.holdings import holdings
 from mhw_xl.core.exposure.timeline import Timeline
 from mhw_xl.udfs.registry import FUNCTIONS

@@ -14,7 +14,7 @@ from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import LAST_DATE, iso
 from mhw_xl.core.dates.terms import Terms
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.exposure.figures import Collateral
+from mhw_xl.core.exposure.collateral import Collateral
 from mhw_xl.core.exposure.profile import Profile, profile
 from mhw_xl.core.exposure.timeline import USUAL_DATES, Timeline
 from mhw_xl.core.model.dynamics import Dynamics
@@ -25,7 +25,7 @@ QUANTILE = 0.95
 MOST_DATES, MOST_ROWS = 20_000, 500_000
 
 
-def agreed(threshold: float | None, margin_period: int | None) -> tuple[Collateral | None, str]:
+def collateral_terms(threshold: float | None, margin_period: int | None) -> tuple[Collateral | None, str]:
     """The collateral, if either term is given, and what to say if the margin period is not."""
     if threshold is None and margin_period is None:
         return None, ""
@@ -49,11 +49,14 @@ def read_days(grid: Grid, today: int) -> Ints | None:
     return dates - today
 
 
-def profile_rows(name: str, today: int, found: Profile | None, asked: Ints, status: str) -> Table:
+def profile_rows(name: str, today: int, exposure: Profile | None, asked: Ints, status: str) -> Table:
     """On the days that are `asked`, in their order. A set with nothing left in it has no profile."""
     figures = np.zeros((len(asked), 4))
-    if found:
-        figures = np.column_stack([found.epe, found.ene, found.ee, found.pfe])[found.days.searchsorted(asked)] + 0.0
+    if exposure:
+        figures = (
+            np.column_stack([exposure.epe, exposure.ene, exposure.ee, exposure.pfe])[exposure.days.searchsorted(asked)]
+            + 0.0
+        )
     rows = [
         [name, date_cell(today + day), *row, "ok"] for day, row in zip(asked.tolist(), figures.tolist(), strict=True)
     ]
@@ -65,13 +68,15 @@ def failed_profile(name: str, error: MhwError) -> Table:
     return [[name, "", *[ERROR] * 4, str(error)]]
 
 
-def _rows(one: NettingSet, curves: Curves, dynamics: Dynamics, asked: Ints | None, options: Options) -> Table:
-    held = one.holdings(curves, dynamics)
-    collateral, note = agreed(options.get("threshold"), options.get("margin_period"))
+def _rows(netting_set: NettingSet, curves: Curves, dynamics: Dynamics, asked: Ints | None, options: Options) -> Table:
+    holdings = netting_set.holdings(curves, dynamics)
+    collateral, note = collateral_terms(options.get("threshold"), options.get("margin_period"))
     if asked is None:
-        asked = Timeline(held, curves, collateral).days if held else np.zeros(1, np.int64)
-    found = profile(held, curves, np.unique(asked), options.get("quantile", QUANTILE), collateral) if held else None
-    return profile_rows(one.name, curves.value_date, found, asked, one.status(note))
+        asked = Timeline(holdings, curves, collateral).days if holdings else np.zeros(1, np.int64)
+    exposure = (
+        profile(holdings, curves, np.unique(asked), options.get("quantile", QUANTILE), collateral) if holdings else None
+    )
+    return profile_rows(netting_set.name, curves.value_date, exposure, asked, netting_set.status(note))
 
 
 @np.errstate(all="ignore")
@@ -84,9 +89,9 @@ def exposure_table(book: Book, curves: Curves, dynamics: Dynamics, asked: Ints |
             "Give fewer dates, or ask for one set with netting_set=."
         )
     table: Table = [list(EXPOSURE_HEADER)]
-    for one in netting_sets(book, curves, dynamics, options.get("netting_set")):
+    for netting_set in netting_sets(book, curves, dynamics, options.get("netting_set")):
         try:
-            table += _rows(one, curves, dynamics, asked, options)
+            table += _rows(netting_set, curves, dynamics, asked, options)
         except MhwError as error:
-            table += failed_profile(one.name, error)
+            table += failed_profile(netting_set.name, error)
     return table

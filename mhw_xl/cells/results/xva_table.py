@@ -16,7 +16,7 @@ from mhw_xl.core.exposure.profile import Profile, profile
 from mhw_xl.core.exposure.timeline import Timeline
 from mhw_xl.core.model.dynamics import Dynamics
 
-from .exposure_table import QUANTILE, agreed, failed_profile, profile_rows
+from .exposure_table import QUANTILE, collateral_terms, failed_profile, profile_rows
 
 XVA_OPTIONS = ("funding_spread", "quantile", "by", "netting_set", *BOOK_OPTIONS)
 MOST_BY_TRADE = 2000
@@ -40,48 +40,67 @@ class Adjuster:
     credit: CreditTable
     options: Options
 
-    def _counterparty(self, one: NettingSet) -> tuple[Counterparty, str]:
+    def _counterparty(self, netting_set: NettingSet) -> tuple[Counterparty, str]:
         """A book that names no sets belongs to the only counterparty, if there is only one."""
-        if clean(one.name) == OWN:
+        if clean(netting_set.name) == OWN:
             raise MhwError(f'netting_set: "{OWN}" is the name of your own credit. Give the counterparty\'s.')
-        if one.name != UNNAMED or UNNAMED in self.credit.names:
-            return self.credit.find(one.name), ""
-        if any(one.book.netting_sets) or len(self.credit.names) != 1:
-            raise MhwError(f"{one.book.place(one.live[0])}: netting_set: it is blank. Give a name that credit has.")
+        if netting_set.name != UNNAMED or UNNAMED in self.credit.names:
+            return self.credit.find(netting_set.name), ""
+        if any(netting_set.book.netting_sets) or len(self.credit.names) != 1:
+            raise MhwError(
+                f"{netting_set.book.place(netting_set.live[0])}: netting_set: it is blank. Give a name that credit has."
+            )
         return self.credit.find(self.credit.names[0]), f"with the credit of {self.credit.names[0]}"
 
-    def _adjust(self, one: NettingSet, by_trade: bool) -> tuple[Adjustments, Profile | None, str]:
-        if by_trade and len(one.live) > MOST_BY_TRADE:
+    def _adjust(self, netting_set: NettingSet, by_trade: bool) -> tuple[Adjustments, Profile | None, str]:
+        if by_trade and len(netting_set.live) > MOST_BY_TRADE:
             raise MhwError(f"options: by=trade takes at most {MOST_BY_TRADE:,} trades in a netting set. Drop it.")
-        held = one.holdings(self.curves, self.dynamics, by_trade)
-        if held is None:
-            return _NOTHING, None, one.status()
-        (theirs, threshold, margin_period), whose = self._counterparty(one)
-        (collateral, note), own = agreed(threshold, margin_period), self.credit.own()
-        timeline = Timeline(held, self.curves, collateral)
-        exposure = profile(held, self.curves, timeline.days, self.options.get("quantile", QUANTILE), collateral)
-        spread = self.options.get("funding_spread", 0.0)
-        found = adjustments(timeline, exposure, self.curves.value_date, theirs, own, spread)
-        return found, exposure, one.status(whose, note, self.credit.remark)
+        holdings = netting_set.holdings(self.curves, self.dynamics, by_trade)
+        if holdings is None:
+            return _NOTHING, None, netting_set.status()
+        (counterparty, threshold, margin_period), credit_note = self._counterparty(netting_set)
+        (collateral, collateral_note), own = collateral_terms(threshold, margin_period), self.credit.own()
+        timeline = Timeline(holdings, self.curves, collateral)
+        exposure = profile(holdings, self.curves, timeline.days, self.options.get("quantile", QUANTILE), collateral)
+        funding_spread = self.options.get("funding_spread", 0.0)
+        xva = adjustments(timeline, exposure, self.curves.value_date, counterparty, own, funding_spread)
+        return xva, exposure, netting_set.status(credit_note, collateral_note, self.credit.remark)
 
-    def set_rows(self, one: NettingSet) -> tuple[Table, Table]:
+    def set_rows(self, netting_set: NettingSet) -> tuple[Table, Table]:
         """The set's row of XVA, and the rows of the exposure behind it."""
         try:
-            found, exposure, status = self._adjust(one, False)
+            xva, exposure, status = self._adjust(netting_set, False)
         except MhwError as error:
-            return [[one.name, *[ERROR] * 7, str(error)]], failed_profile(one.name, error)
-        figures = one.prices[one.rows].sum(), found.cva, found.dva, found.fva, found.cs01, found.peak_pfe, found.eepe
+            return [[netting_set.name, *[ERROR] * 7, str(error)]], failed_profile(netting_set.name, error)
+        figures = (
+            netting_set.prices[netting_set.rows].sum(),
+            xva.cva,
+            xva.dva,
+            xva.fva,
+            xva.cs01,
+            xva.peak_pfe,
+            xva.eepe,
+        )
         days = exposure.days if exposure else np.zeros(1, np.int64)
-        rows = profile_rows(one.name, self.curves.value_date, exposure, days, status)
-        return [[one.name, *(float(figure) + 0.0 for figure in figures), status]], rows
+        rows = profile_rows(netting_set.name, self.curves.value_date, exposure, days, status)
+        return [[netting_set.name, *(float(figure) + 0.0 for figure in figures), status]], rows
 
-    def trade_rows(self, one: NettingSet, ids: list[Cell]) -> Table:
+    def trade_rows(self, netting_set: NettingSet, ids: list[Cell]) -> Table:
         try:
-            found, _, status = self._adjust(one, True)
+            xva, _, status = self._adjust(netting_set, True)
         except MhwError as error:
-            return [[one.name, ids[row], *[ERROR] * 3, str(error)] for row in one.rows]
-        parts = dict(zip(one.live, (np.column_stack([found.shares, found.changes]) + 0.0).tolist(), strict=True))
-        rows = [[one.name, ids[row], one.prices.item(row) + 0.0, *parts.get(row, (0.0, 0.0)), "ok"] for row in one.rows]
+            return [[netting_set.name, ids[row], *[ERROR] * 3, str(error)] for row in netting_set.rows]
+        by_row = dict(
+            zip(
+                netting_set.live,
+                (np.column_stack([xva.allocated_cva, xva.decremental_cva]) + 0.0).tolist(),
+                strict=True,
+            )
+        )
+        rows = [
+            [netting_set.name, ids[row], netting_set.prices.item(row) + 0.0, *by_row.get(row, (0.0, 0.0)), "ok"]
+            for row in netting_set.rows
+        ]
         rows[0][-1] = status
         return rows
 
@@ -94,5 +113,5 @@ def xva_table(book: Book, curves: Curves, dynamics: Dynamics, credit: CreditTabl
     sets = netting_sets(book, curves, dynamics, options.get("netting_set"))
     if options.get("by") == "trade":
         ids = book.ids()
-        return [list(_BY_TRADE), *(row for one in sets for row in call.trade_rows(one, ids))]
-    return [list(XVA_HEADER), *(row for one in sets for row in call.set_rows(one)[0])]
+        return [list(_BY_TRADE), *(row for netting_set in sets for row in call.trade_rows(netting_set, ids))]
+    return [list(XVA_HEADER), *(row for netting_set in sets for row in call.set_rows(netting_set)[0])]

@@ -4,12 +4,13 @@ import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask
 
-from .figures import Collateral, Figures
-from .flows import ALWAYS, totals
+from .collateral import Collateral
+from .day_exposure import DayExposure
+from .exercises import UnexpiredOptions
+from .flows import UNCONDITIONAL, weighted_sums
 from .holdings import Holdings
-from .rights import Waiting
-from .sampling import Sample
-from .states import correlations
+from .sampling import StatePaths
+from .state_grid import correlations
 
 PATHS, MORE_PATHS, FEW_TRADES = 4096, 16_384, 16
 
@@ -17,106 +18,130 @@ PATHS, MORE_PATHS, FEW_TRADES = 4096, 16_384, 16
 class _Valuation:
     """The holdings at the end of one day.
 
-    A *leg* is a group of flows that a path has or lacks together. The first legs are the columns' certain flows, and
-    then comes one for each right in play, which a path has if that right or an earlier one of its option was used.
+    A *bundle* is a set of flows that a path has or lacks together. The first bundles are the trade groups'
+    unconditional flows. Then comes one for each past exercise date that has flows left, which a path has if the
+    option was exercised then or earlier.
     """
 
-    def __init__(self, held: Holdings, waiting: Waiting, day: int) -> None:
-        self.held, self.waiting, self.day = held, waiting, day
-        rights, flows = held.rights, held.flows.after(day)
-        self.past = rights.in_play(day)
-        # A flow's leg is that of its own right, or of its option's latest if its own is still to come.
-        option = np.append(rights.is_first.cumsum(), 0)
-        latest = self.past.searchsorted(flows.right, "right") - 1
-        is_open = option[np.append(self.past, ALWAYS)[latest]] == option[flows.right]
-        legs = np.where(flows.right == ALWAYS, flows.column, held.columns + latest)[is_open]
-        flows = flows[is_open]
+    def __init__(self, holdings: Holdings, unexpired: UnexpiredOptions, day: int) -> None:
+        self.holdings, self.unexpired, self.day = holdings, unexpired, day
+        exercises, flows, count = holdings.exercises, holdings.flows.after(day), holdings.group_count
+        self.past = exercises.past(day)
+        self.exercise_days = exercises.day[self.past]
+        # A flow's bundle is that of its own exercise, or of its option's latest if its own is still to come. Options
+        # are numbered from 1, and the index UNCONDITIONAL finds the 0 at the end.
+        option = np.append(exercises.is_first.cumsum(), 0)
+        latest = self.past.searchsorted(flows.exercise, "right") - 1
+        may_be_delivered = option[np.append(self.past, UNCONDITIONAL)[latest]] == option[flows.exercise]
+        keys = np.where(flows.exercise == UNCONDITIONAL, flows.trade_group, count + latest)[may_be_delivered]
+        self.bundle_keys, bundles = np.unique(np.append(np.arange(count), keys), return_inverse=True)
+        flows, bundles = flows[may_be_delivered], bundles[count:]
         is_fixed = flows.has_fixed(day)
-        self.legs, places = np.unique(np.append(np.arange(held.columns), legs), return_inverse=True)
-        self.unfixed, self.unfixed_legs = flows[~is_fixed], places[held.columns :][~is_fixed]
-        self.fixed, self.fixed_legs = flows[is_fixed], places[held.columns :][is_fixed]
-        self.fixing_days, self.slopes = self.fixed.history(held.states, day)
-        self.exercise_days = rights.day[self.past]
+        self.unfixed, self.unfixed_bundles = flows[~is_fixed], bundles[~is_fixed]
+        self.fixed, self.fixed_bundles = flows[is_fixed], bundles[is_fixed]
+        self.fixing_days, self.slopes = self.fixed.path_slopes(holdings.grid, day)
 
-    def _leg_values(self, sample: Sample, state: Floats) -> Floats:
-        states, count, flows = self.held.states, len(self.legs), self.unfixed
-        terms = states.lognormal(flows.loadings(states, self.day), states.nodes)
-        tables = states.spread(totals(self.unfixed_legs, count, flows.weight, terms))
-        tables[: self.held.columns] += self.waiting.by_column(self.held.columns)
-        clock = states.clock(self.fixing_days, self.day)
-        variances = np.einsum("ij,ij->i", self.slopes @ correlations(clock, clock), self.slopes)
-        growth = sample.combined(self.slopes, self.fixing_days, self.day)
+    def _unfixed_values(self, state: Floats) -> Floats:
+        """(bundles, paths) of all that depends on the day's state alone, unexpired options included."""
+        grid, count, flows = self.holdings.grid, self.holdings.group_count, self.unfixed
+        unit_values = grid.lognormal(flows.loadings(grid, self.day), grid.coarse_points)
+        tables = grid.refine(weighted_sums(self.unfixed_bundles, len(self.bundle_keys), flows.weight, unit_values))
+        tables[:count] += self.unexpired.by_trade_group(count)
+        return grid.interpolate(tables, state)
+
+    def _fixed_values(self, paths: StatePaths) -> Floats:
+        """(bundles, paths) of the coupons that have fixed: Σ weight·exp(r·z − Var(r·z)/2)."""
+        ratios = self.holdings.grid.variance_ratios(self.fixing_days, self.day)
+        variances = np.einsum("ij,ij->i", self.slopes @ correlations(ratios, ratios), self.slopes)
+        exponents = paths.linear_combinations(self.slopes, self.fixing_days, self.day)
         weights = self.fixed.weight * np.exp(-variances / 2)
-        return states.read(tables, state) + totals(self.fixed_legs, count, weights, np.exp(growth, out=growth))
+        return weighted_sums(self.fixed_bundles, len(self.bundle_keys), weights, np.exp(exponents, out=exponents))
 
-    def _exercise(self, sample: Sample) -> tuple[Mask, Mask]:
-        """For each right in play and each path: whether that right was used, and whether it or an earlier one was."""
-        rights = self.held.rights
-        used = rights.is_used(self.past, sample.seen_from(self.exercise_days, self.exercise_days))
-        so_far = used.copy()
-        for at in np.flatnonzero(~rights.is_first[self.past]).tolist():
-            used[at] &= ~so_far[at - 1]
-            so_far[at] |= so_far[at - 1]
-        return used, so_far
+    def _exercise_history(self, paths: StatePaths) -> tuple[Mask, Mask]:
+        """(past exercise dates, paths): whether the option was exercised on that date, and whether by that date."""
+        exercises = self.holdings.exercises
+        exercised_on = exercises.in_exercise_region(self.past, paths.states(self.exercise_days, self.exercise_days))
+        exercised_by = exercised_on.copy()
+        for index in np.flatnonzero(~exercises.is_first[self.past]).tolist():
+            exercised_on[index] &= ~exercised_by[index - 1]
+            exercised_by[index] |= exercised_by[index - 1]
+        return exercised_on, exercised_by
 
-    def _cash(self, sample: Sample, right: int, state: Floats) -> Floats:
-        """What a right pays if used, per unit of notional: its worth on its day, held in bonds until it is paid."""
-        states, rights = self.held.states, self.held.rights
-        expiry, settles = rights.day[right : right + 1], int(rights.settles[right])
-        then = sample.seen_from(expiry, expiry)[0]
-        bonds = states.read(rights.worth[right : right + 1], then) / states.lognormal(
-            states.bond_loading(expiry, settles), then
-        )
-        return (bonds * states.lognormal(states.bond_loading(self.day, settles), state))[0]
+    def _unpaid_cash(self, paths: StatePaths, row: int, state: Floats) -> Floats:
+        """A cash settlement per unit of notional: the option's value at exercise, held in bonds until it is paid."""
+        grid, exercises = self.holdings.grid, self.holdings.exercises
+        expiry, cash_day = exercises.day[row : row + 1], int(exercises.cash_day[row])
+        expiry_state = paths.states(expiry, expiry)[0]
+        payoff = grid.interpolate(exercises.option_value[row : row + 1], expiry_state)
+        bonds = payoff / grid.lognormal(grid.bond_loading(expiry, cash_day), expiry_state)
+        return (bonds * grid.lognormal(grid.bond_loading(self.day, cash_day), state))[0]
 
-    def on(self, sample: Sample) -> Floats:
-        """Each column's value on each path, times today's discount factor of the day."""
-        held, rights, count = self.held, self.held.rights, self.held.columns
-        state = sample.seen_from(np.array([self.day]), self.day)[0]
-        legs = self._leg_values(sample, state)
+    def _continuation(self, row: int, state: Floats) -> Floats:
+        """A Bermudan that is still alive, per unit of notional. `row` is its next exercise date."""
+        grid, exercises = self.holdings.grid, self.holdings.exercises
+        table = grid.roll_back(exercises.option_value[row : row + 1], int(exercises.day[row]), self.day)
+        return grid.interpolate(table, state)[0]
+
+    def values(self, paths: StatePaths) -> Floats:
+        """(trade groups, paths): each value times today's discount factor of the day."""
+        exercises, count = self.holdings.exercises, self.holdings.group_count
+        state = paths.states(np.array([self.day]), self.day)[0]
+        bundle_values = self._unfixed_values(state) + self._fixed_values(paths)
         if not len(self.past):
-            return legs
-        used, so_far = self._exercise(sample)
-        opened: Ints = self.legs[count:] - count
-        columns = rights.column[self.past[opened]]
-        values = legs[:count] + totals(columns, count, np.ones(len(opened)), legs[count:] * so_far[opened])
-        for at in np.flatnonzero(rights.settles[self.past] > self.day).tolist():
-            right = int(self.past[at])
-            values[rights.column[right]] += rights.size[right] * used[at] * self._cash(sample, right, state)
-        for at in np.flatnonzero(~rights.is_last[self.past]).tolist():
-            if rights.day[coming := int(self.past[at]) + 1] > self.day:
-                rest = held.states.carry(rights.worth[coming : coming + 1], int(rights.day[coming]), self.day)
-                values[rights.column[coming]] += rights.size[coming] * ~so_far[at] * held.states.read(rest, state)[0]
+            return bundle_values
+        exercised_on, exercised_by = self._exercise_history(paths)
+        delivering: Ints = self.bundle_keys[count:] - count  # indices in `past`
+        groups, swaps = exercises.trade_group[self.past[delivering]], bundle_values[count:] * exercised_by[delivering]
+        values = bundle_values[:count] + weighted_sums(groups, count, np.ones(len(delivering)), swaps)
+        for index in np.flatnonzero(exercises.cash_day[self.past] > self.day).tolist():
+            row = int(self.past[index])
+            cash = self._unpaid_cash(paths, row, state)
+            values[exercises.trade_group[row]] += exercises.notional[row] * exercised_on[index] * cash
+        for index in np.flatnonzero(~exercises.is_last[self.past]).tolist():
+            if exercises.day[row := int(self.past[index]) + 1] > self.day:
+                continuation = self._continuation(row, state)
+                values[exercises.trade_group[row]] += exercises.notional[row] * ~exercised_by[index] * continuation
         return values
 
 
-def _posted(value: Floats, threshold: float) -> Floats:
+def _collateral_balance(value: Floats, threshold: float) -> Floats:
+    """What is held against a value, or if negative what is posted."""
     return value - value.clip(-threshold, threshold)
 
 
 def simulate(
-    held: Holdings, waiting: Waiting, day: int, quantile: float, collateral: Collateral | None, discounts: Floats
-) -> Figures:
-    """`discounts` has today's discount factor of each day. A column's share of collateral is its share of the value
-    for which that was called."""
-    valuations = [_Valuation(held, waiting, day)]
+    holdings: Holdings,
+    unexpired: UnexpiredOptions,
+    day: int,
+    quantile: float,
+    collateral: Collateral | None,
+    discounts: Floats,
+) -> DayExposure:
+    """`discounts` has today's discount factor of each day. With U the value, K the threshold and c the margin call,
+
+        exposure = U(day) − (U(c) − clip(U(c), −K, K))
+
+    Collateral is allocated to the trade groups in proportion to their values at the call.
+    """
+    valuations = [_Valuation(holdings, unexpired, day)]
     if collateral:
-        called = max(day - collateral.margin_period, 0)
-        valuations.append(_Valuation(held, waiting.back_to(called), called))
-    groups: list[Floats | Ints] = [np.array([each.day]) for each in valuations]
-    groups += [each.exercise_days for each in valuations] + [each.fixing_days for each in valuations]
-    sample = Sample(held.states, groups, PATHS if held.trade_count > FEW_TRADES else MORE_PATHS)
-    parts = valuations[0].on(sample)
-    exposure = parts.sum(0)
-    without = exposure - parts
+        call_day = max(day - collateral.margin_period, 0)
+        valuations.append(_Valuation(holdings, unexpired.rolled_back(call_day), call_day))
+    days_by_rank: list[Floats | Ints] = [np.array([each.day]) for each in valuations]
+    days_by_rank += [each.exercise_days for each in valuations] + [each.fixing_days for each in valuations]
+    paths = StatePaths(holdings.grid, days_by_rank, PATHS if holdings.trade_count > FEW_TRADES else MORE_PATHS)
+    by_group = valuations[0].values(paths)
+    exposure = by_group.sum(0)
+    without_each = exposure - by_group
     if collateral:
-        earlier = valuations[1].on(sample) * (discounts[day] / discounts[called])
-        threshold, owed = collateral.threshold * discounts[day], earlier.sum(0)
-        posted = _posted(owed, threshold)
-        without -= _posted(owed - earlier, threshold)
-        parts -= earlier * np.divide(posted, owed, out=np.full(len(owed), float(not threshold)), where=owed != 0)
-        exposure -= posted
+        by_group_at_call = valuations[1].values(paths) * (discounts[day] / discounts[call_day])
+        threshold, at_call = collateral.threshold * discounts[day], by_group_at_call.sum(0)
+        balance = _collateral_balance(at_call, threshold)
+        covered = np.divide(balance, at_call, out=np.full(len(at_call), float(not threshold)), where=at_call != 0)
+        without_each -= _collateral_balance(at_call - by_group_at_call, threshold)
+        by_group -= by_group_at_call * covered
+        exposure -= balance
     epe, ene = float(np.maximum(exposure, 0).mean()), float(np.maximum(-exposure, 0).mean())
     pfe = max(float(np.interp(quantile * len(exposure) - 0.5, np.arange(len(exposure)), np.sort(exposure))), 0.0)
-    shares = parts @ (exposure > held.flat) / len(exposure)
-    return Figures(epe, ene, pfe, shares, np.maximum(without, 0).mean(1) - epe)
+    allocated = by_group @ (exposure > holdings.netting_tolerance) / len(exposure)
+    return DayExposure(epe, ene, pfe, allocated, np.maximum(without_each, 0).mean(1) - epe)

@@ -1,6 +1,6 @@
 import pytest
 
-from mhw_xl.core.exposure.figures import Figures
+from mhw_xl.core.exposure.day_exposure import DayExposure
 from tests.support.confirmations import Screen
 from tests.support.netting_sets import TODAY
 
@@ -11,6 +11,6 @@ def screen():
 
 
 @pytest.fixture
-def unmatched(monkeypatch):
+def unreconciled(monkeypatch):
     """The figures as the integral and the paths find them, before they are scaled to the set's value and to add up."""
-    monkeypatch.setattr(Figures, "matched", lambda figures, value: figures)
+    monkeypatch.setattr(DayExposure, "reconciled", lambda exposure, value: exposure)

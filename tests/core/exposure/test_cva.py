@@ -75,5 +75,5 @@ def test_a_trades_share_is_the_slope_of_cva_in_its_size(screen, tenor, collatera
     up, down = (xva(world, pair(size), **collateral)[0]["CVA"] for size in (1.01, 0.99))
     whole, slope = (up + down) / 2, (up - down) / 0.02
     assert shares() == pytest.approx([slope, whole - slope], abs=1e-3 * whole)
-    request.getfixturevalue("unmatched")
+    request.getfixturevalue("unreconciled")
     assert shares() == pytest.approx([slope, whole - slope], abs=1e-3 * whole)

@@ -6,7 +6,7 @@ import pytest
 
 import mhw_xl
 from mhw_xl.cells.values.grid import date_system
-from mhw_xl.core.exposure.states import States
+from mhw_xl.core.exposure.state_grid import StateGrid
 from mhw_xl.udfs import MHW_BOOK, MHW_CASHFLOWS, MHW_DISCOUNT, MHW_EXPOSURE, MHW_SURFACE, MHW_XVA
 from mhw_xl.udfs.ribbon import explain
 from tests.support.calls import book
@@ -35,8 +35,8 @@ def test_an_option_is_exposed_by_its_price_until_something_is_paid(name):
 
 
 @pytest.mark.parametrize("name", ["swaption", "cash swaption", "cap", "running floor", "bermudan"])
-def test_its_tables_come_to_that_price_before_they_are_scaled_to_it(name, unmatched, monkeypatch):
-    monkeypatch.setattr(States, "with_means", lambda states, tables, means: tables)
+def test_its_tables_come_to_that_price_before_they_are_scaled_to_it(name, unreconciled, monkeypatch):
+    monkeypatch.setattr(StateGrid, "scaled_to_means", lambda grid, tables, means: tables)
     price = MHW_BOOK(CURVES, [MODEL], book(name))[1][1]
     for row in exposure(book(name), [TODAY, "1m"]):
         assert (row["EPE"], row["ENE"]) == pytest.approx((max(price, 0), max(-price, 0)), rel=2e-4)
@@ -52,7 +52,7 @@ def test_epe_less_ene_is_the_value_of_the_flows_still_to_come(model, request):
         assert row["EPE"] - row["ENE"] == pytest.approx(to_come, abs=1e-6)
         assert row["EE"] * MHW_DISCOUNT(CURVES, row["Date"])[0][0] == pytest.approx(row["EPE"])
 
-    request.getfixturevalue("unmatched")
+    request.getfixturevalue("unreconciled")
     dates = (TODAY + np.arange(0, 3100, 103)).tolist()
     to_come = [sum(flow["value"] for flow in flows if flow["payment"] > date) for date in dates]
     # Under a threshold that is never reached nothing is posted, but the set is valued on paths.
@@ -67,7 +67,7 @@ def test_scaling_to_the_value_hardly_moves_an_option_that_is_past_an_exercise_da
     """The value comes from the pricer's derivatives, and the unscaled figures from exercising on each path."""
     trades, dates = book(name), ["15m", "27m", "40m", "52m", "7y"]
     scaled = exposure(trades, dates)
-    request.getfixturevalue("unmatched")
+    request.getfixturevalue("unreconciled")
     found, expected = ([row["EPE"] - row["ENE"] for row in rows] for rows in (exposure(trades, dates), scaled))
     assert found == pytest.approx(expected, abs=2e-3 * max(expected))
 
