@@ -74,4 +74,4 @@ def test_starting_the_server_leaves_the_slow_parts_of_scipy_for_later():
     code = "import sys, mhw_xl.udfs; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "scipy.special" in loaded
-    assert not {"scipy.optimize", "scipy.sparse", "scipy.stats", "scipy.ndimage"} & set(loaded)
+    assert not {"scipy.interpolate", "scipy.optimize", "scipy.sparse", "scipy.stats", "scipy.ndimage"} & set(loaded)

@@ -47,9 +47,9 @@ def _caplets(position: Position, notional: Floats) -> tuple[Segments, Floats, di
 
 
 def _exercises(position: Position, notional: Floats) -> tuple[Segments, Floats, dict[str, Floats]]:
-    """Under a surface, also the standard swaption that each date was fitted to, and the σ that led up to it."""
-    fit = position.source.fit(position) if isinstance(position.source, Marks) else None
-    dynamics = fit.dynamics if fit else position.source
+    """Under a surface, also the standard swaption that each date was calibrated to, and the σ that led up to it."""
+    calibration = position.source.fit(position) if isinstance(position.source, Marks) else None
+    dynamics = calibration.dynamics if calibration else position.source
     assert isinstance(dynamics, Dynamics)
     trade, rights = (
         (position.underlying, position.strike, position.sign, dynamics),
@@ -62,9 +62,9 @@ def _exercises(position: Position, notional: Floats) -> tuple[Segments, Floats, 
         "european": rights.europeans(*trade) * scale,
         "probability": probability,
     }
-    if fit:
-        market, model = fit.twin_prices()
-        columns |= {"market": market * scale, "model": model * scale, "sigma": fit.sigmas()}
+    if calibration:
+        market, model = calibration.calibration_prices()
+        columns |= {"market": market * scale, "model": model * scale, "sigma": calibration.sigmas()}
     return rights.trades, value.price, columns
 
 
@@ -75,12 +75,12 @@ def table(measure: str, trades: Trades, curves: Curves, source: Source, remarks:
     rows: Table = []
     with np.errstate(all="ignore"):
         for position in positions(trades, curves, source, remarks):
-            owners, prices, columns = (_caplets if measure == "caplets" else _exercises)(
+            by_trade, prices, columns = (_caplets if measure == "caplets" else _exercises)(
                 position, trades.notional[position.rows]
             )
             checked_price(position, remarks, prices)
             rows += map(
-                list, zip(*map(number_cells, [owners.spread(position.rows + 1.0), *columns.values()]), strict=True)
+                list, zip(*map(number_cells, [by_trade.spread(position.rows + 1.0), *columns.values()]), strict=True)
             )
     for _, message in sorted((remarks.ended | remarks.faults).items()):
         raise MhwError(message)

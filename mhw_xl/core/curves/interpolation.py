@@ -10,15 +10,11 @@ Interpolation = Literal["log_linear", "linear_zero", "cubic"]
 INTERPOLATIONS: tuple[Interpolation, ...] = get_args(Interpolation)
 
 
-def spline_curvature(nodes: Floats) -> Floats:
+def _second_derivatives(nodes: Floats) -> Floats:
     """The matrix that takes node values to the second derivatives of their natural cubic spline."""
-    width, inner = np.diff(nodes), np.arange(1, len(nodes) - 1)
-    before, after = width[:-1], width[1:]
-    left, right = np.eye(len(nodes)), np.zeros((len(nodes), len(nodes)))
-    left[inner, inner - 1], left[inner, inner], left[inner, inner + 1] = before, 2 * (before + after), after
-    right[inner, inner - 1], right[inner, inner + 1] = 6 / before, 6 / after
-    right[inner, inner] = -6 / before - 6 / after
-    return np.asarray(np.linalg.solve(left, right))
+    from scipy.interpolate import CubicSpline  # slow to import
+
+    return np.asarray(CubicSpline(nodes, np.eye(len(nodes)), bc_type="natural")(nodes, nu=2))
 
 
 class Grid:
@@ -28,7 +24,7 @@ class Grid:
         self.dates = dates
         self.scheme = scheme
         self.days = (dates - dates[0]).astype(float)
-        self.curvature = spline_curvature(self.days) if scheme == "cubic" else None
+        self.curvature = _second_derivatives(self.days) if scheme == "cubic" else None
 
 
 class Stencil:

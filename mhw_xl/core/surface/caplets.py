@@ -1,7 +1,8 @@
-"""Caplet vols from flat cap vols."""
+"""Caplet vols stripped from flat cap vols, and how they move with those quotes and with the curves."""
 
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +20,35 @@ from mhw_xl.core.vols.smiles import Smiles, SmileStencil, chord_slopes
 
 from .surface import LEAST_VOL
 
-_NO_INFORMATION = 1e-18  # a time value, per unit of notional
-_KNOT_STEPS = 1e-8, -1e-8  # less than any gap between two knots
+_NEGLIGIBLE = 1e-18  # a time value or a vega, per unit of notional, that says nothing of the vol
+_STRIKE_BUMP = 1e-8  # less than any gap between two knots
+
+
+class _QuotedCaplets(NamedTuple):
+    """Every caplet of every quoted cap. `cap` is its cap's row among the quotes, and `time` the years to its fixing."""
+
+    cap: Ints
+    start: Ints
+    annuity: Floats
+    forward: Floats
+    time: Floats
+
+    @classmethod
+    def of(cls, caps: list[Position]) -> "_QuotedCaplets":
+        parts = []
+        for position in caps:
+            batch = position.underlying.batch
+            cap, (annuity, forward) = batch.holders.spread(position.rows), position.underlying.par_of(batch.options)
+            parts.append((cap, batch.periods.start, annuity, forward, batch.option_times[0]))
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Caplets:
     """The caplets between one quoted maturity and the next share a smile, with a knot at each strike quoted there.
 
-    Maturity by maturity, each knot is set so that its cap has its quoted price. `failures` has the rows of those caps
-    whose earlier caplets are already worth more; their knots take the least vol.
+    So each quoted cap has one knot. Knots are in order of maturity and then strike. For each cap, in the quotes' order,
+    `strikes` has its absolute strike and `maturity_index` the number of its maturity. `failures` has the rows of the
+    caps whose earlier caplets are already worth more than the whole; their knots take the least vol.
     """
 
     def __init__(self, caps: Basket, curves: Curves) -> None:
@@ -35,154 +56,180 @@ class Caplets:
         self._positions = list(positions(caps.trades, curves, caps.vols, remarks))
         for row, message in sorted((remarks.faults | remarks.ended).items()):
             raise MhwError(f"{caps.sources[row]}: {message}")
-        last, self.strikes = np.empty(len(caps), np.int64), np.empty(len(caps))
+        last_start, self.strikes = np.empty(len(caps), np.int64), np.empty(len(caps))
         for position in self._positions:
             periods = position.underlying.periods
-            last[position.rows], self.strikes[position.rows] = periods.start[periods.swaps.last], position.strike
-        self._last_starts, self.maturity = np.unique(last, return_inverse=True)
-        self._order = np.lexsort((self.strikes, self.maturity))
-        is_close = (np.diff(self.maturity[self._order]) == 0) & (np.diff(self.strikes[self._order]) < 1e-7)
-        for one, other in zip(self._order[:-1][is_close], self._order[1:][is_close], strict=True):
-            raise MhwError(f"{caps.sources[one]} and {caps.sources[other]} quote one cap. Keep one.")
-        self._smiles = Smiles(Segments(np.bincount(self.maturity)), self.strikes[self._order], chord_slopes)
-        self._values, self._slopes = caps.vols.vol[self._order], np.zeros(len(caps))
+            last_start[position.rows], self.strikes[position.rows] = periods.start[periods.swaps.last], position.strike
+        self._last_starts, self.maturity_index = np.unique(last_start, return_inverse=True)
+        self._cap_of_knot = order = np.lexsort((self.strikes, self.maturity_index))
+        self._knot_of_cap = np.argsort(order)
+        is_duplicate = (np.diff(self.maturity_index[order]) == 0) & (np.diff(self.strikes[order]) < 1e-7)
+        for first, duplicate in zip(order[:-1][is_duplicate], order[1:][is_duplicate], strict=True):
+            raise MhwError(f"{caps.sources[first]} and {caps.sources[duplicate]} quote one cap. Keep one.")
+        self._smiles = Smiles(Segments(np.bincount(self.maturity_index)), self.strikes[order], chord_slopes)
+        self._knot_vols, self._knot_skews = caps.vols.vol[order], np.zeros(len(caps))
         self.failures: list[int] = []
         self._strip()
 
-    def _bucket(self, starts: Ints) -> Ints:
+    def _smile_index(self, starts: Ints) -> Ints:
+        """The smile of caplets that start on these dates: that of the first maturity to reach them, or the last."""
         return np.minimum(self._last_starts.searchsorted(starts), len(self._last_starts) - 1)
 
     def _strip(self) -> None:
-        columns = [
-            (
-                caps.spread(position.rows),
-                periods.start,
-                *position.underlying.par_of(batch.options),
-                batch.option_times[0],
+        """Maturity by maturity, each knot's vol v is the one at which its cap has its quoted price:
+
+            Σ new caplets at v = Σ all its caplets at the flat vol − Σ earlier caplets at their stripped vols
+
+        The new caplets are those since the maturity before. Intrinsic values cancel, so only time values are summed.
+        """
+        cap, start, annuity, forward, time = _QuotedCaplets.of(self._positions)
+        smile, strike, flat_vols = self._smile_index(start), self.strikes[cap], self._caps.vols
+
+        def time_values(rows: Ints, vol: Floats) -> Floats:
+            each = Optionlets(
+                forward[rows], strike[rows], time[rows], Segments.singles(len(rows)), flat_vols[cap[rows]]
             )
-            for position in self._positions
-            for batch in [position.underlying.batch]
-            for periods, caps in [(batch.periods, batch.holders)]
-        ]
-        cap, start, annuity, forward, time = map(np.concatenate, zip(*columns, strict=True))
-        bucket, strike, vols = self._bucket(start), self.strikes[cap], self._caps.vols
+            return annuity[rows] * each.time_value(vol)[0]
 
-        def worth(at: Ints, vol: Floats) -> Floats:
-            each = Optionlets(forward[at], strike[at], time[at], Segments.singles(len(at)), vols[cap[at]])
-            return annuity[at] * each.time_value(vol)[0]
-
-        quoted = np.bincount(cap, worth(np.arange(len(cap)), vols.vol[cap]))
-        knot = np.argsort(self._order)
+        cap_values = np.bincount(cap, time_values(np.arange(len(cap)), flat_vols.vol[cap]))
         for maturity in range(len(self._last_starts)):
-            own = np.flatnonzero(self.maturity[cap] == maturity)
-            own = own[np.argsort(cap[own], kind="stable")]
-            earlier, own = own[bucket[own] < maturity], own[bucket[own] == maturity]
-            left = quoted.copy()
+            rows = np.flatnonzero(self.maturity_index[cap] == maturity)
+            rows = rows[np.argsort(cap[rows], kind="stable")]
+            earlier, new = rows[smile[rows] < maturity], rows[smile[rows] == maturity]
+            new_values = cap_values.copy()
             if len(earlier):
-                known = SmileStencil(self._smiles, bucket[earlier], strike[earlier]).at(self._values, self._slopes)
-                left -= np.bincount(cap[earlier], worth(earlier, np.maximum(known, LEAST_VOL)), len(left))
-            rows, counts = np.unique(cap[own], return_counts=True)
-            lets = Optionlets(forward[own], strike[own], time[own], Segments(counts), vols[rows])
-            found = np.where(quoted[rows] > _NO_INFORMATION, lets.implied(annuity[own], left[rows]), vols.vol[rows])
-            self.failures += rows[~(found > 0)].tolist()
-            self._values[knot[rows]] = np.where(found > 0, found, LEAST_VOL)
-            span = self._smiles.curves.span(maturity)
-            self._slopes[span] = self._smiles.blocks[maturity] @ self._values[span]
+                earlier_vols = self._vols(SmileStencil(self._smiles, smile[earlier], strike[earlier]))
+                new_values -= np.bincount(cap[earlier], time_values(earlier, earlier_vols), len(new_values))
+            caps, counts = np.unique(cap[new], return_counts=True)
+            new_caplets = Optionlets(forward[new], strike[new], time[new], Segments(counts), flat_vols[caps])
+            implied = new_caplets.implied(annuity[new], new_values[caps])
+            vols = np.where(cap_values[caps] > _NEGLIGIBLE, implied, flat_vols.vol[caps])
+            self.failures += caps[~(vols > 0)].tolist()
+            self._knot_vols[self._knot_of_cap[caps]] = np.where(vols > 0, vols, LEAST_VOL)
+            knots = self._smiles.curves.span(maturity)
+            self._knot_skews[knots] = self._smiles.slope_matrices[maturity] @ self._knot_vols[knots]
 
-    def _quoted(self, position: Position, sign: Floats) -> tuple[Quoted, SmileStencil, Floats]:
-        periods, form = (
-            position.underlying.periods,
-            self._caps.vols[np.zeros(len(position.underlying.periods.end), int)],
-        )
-        stencil = SmileStencil(self._smiles, self._bucket(periods.start), periods.swaps.spread(position.strike))
-        vols = np.maximum(stencil.at(self._values, self._slopes), LEAST_VOL)
-        return Quoted(position.underlying, position.strike, sign, form, by_option=True), stencil, vols
+    def _vols(self, stencil: SmileStencil) -> Floats:
+        return np.maximum(stencil.at(self._knot_vols, self._knot_skews), LEAST_VOL)
+
+    def _pricer(self, position: Position, sign: Floats) -> tuple[Quoted, SmileStencil, Floats]:
+        """The market's formula for a position's caplets, where they lie on the smiles, and their vols."""
+        periods = position.underlying.periods
+        convention = self._caps.vols[np.zeros(len(periods.end), int)]  # all quotes have one vol type and one shift
+        stencil = SmileStencil(self._smiles, self._smile_index(periods.start), periods.swaps.spread(position.strike))
+        pricer = Quoted(position.underlying, position.strike, sign, convention, by_option=True)
+        return pricer, stencil, self._vols(stencil)
 
     def optionlets(self, position: Position) -> Floats:
-        quoted, _, vols = self._quoted(position, position.sign)
-        return quoted.optionlets(vols)
-
-    def _value(self, position: Position, sign: Floats, derivatives: bool) -> tuple[Value, Floats | None]:
-        """With the knots' vols held; and ∂price/∂knots, (trades, knots)."""
-        quoted, stencil, vols = self._quoted(position, sign)
-        position.said.faults.update(quoted.faults())
-        if not derivatives:
-            return quoted.value(vols, False), None
-        value = quoted.value(vols, True, stencil.slope(self._values, self._slopes))
-        vegas, owner = quoted.vegas(vols), position.underlying.periods.swaps.owner()
-        if self._caps.trades.atm.any():
-            value.d_nodes = self._through_atm_knots(position, vegas)
-        return value, stencil.pull_back(vegas, owner, len(sign))
-
-    @cached_property
-    def _knot_drift(self) -> Floats:
-        """∂(each knot's strike)/∂(log nodes), (knots, nodes): an ATM cap's moves with the curves."""
-        drift = np.zeros((len(self._caps), node_count(self._positions[0].underlying.curves)))
-        for position in self._positions:
-            ones, underlying = np.ones(len(position.rows)), position.underlying
-            strike = underlying.through_strike(ones * self._caps.trades.atm[position.rows])
-            drift[position.rows] = node_gradient(underlying, strike, ones, True)
-        return drift[self._order]
-
-    def _through_atm_knots(self, position: Position, vegas: Floats) -> Floats:
-        """∂price/∂(log nodes), (trades, nodes), as the ATM knots slide along the strikes with their vols held.
-
-        The knots in one place of each maturity's smile slide together, in a central difference of the vols.
-        """
-        periods, smiles, is_atm = position.underlying.periods, self._smiles, self._caps.trades.atm[self._order]
-        bucket, strike = self._bucket(periods.start), periods.swaps.spread(position.strike)
-        place = smiles.curves.spread(smiles.curves.first)
-        place = np.cumsum(is_atm) - (np.cumsum(is_atm) - is_atm)[place]  # counts a smile's ATM knots from 1
-        by_strike = np.zeros((len(position.rows), len(is_atm)))
-        for sliding in (is_atm & (place == count) for count in range(1, place.max() + 1)):
-            moved = (Smiles(smiles.curves, smiles.knots + step * sliding, chord_slopes) for step in _KNOT_STEPS)
-            up, down = (SmileStencil(one, bucket, strike).at(self._values, one.slopes(self._values)) for one in moved)
-            knot = smiles.curves.sum(sliding * np.arange(len(sliding)))[bucket]
-            np.add.at(by_strike, (periods.swaps.owner(), knot), vegas * (up - down) / (2 * _KNOT_STEPS[0]))
-        return by_strike @ self._knot_drift
+        """The price of each caplet or floorlet."""
+        pricer, _, vols = self._pricer(position, position.sign)
+        return pricer.optionlets(vols)
 
     def value(self, position: Position, sign: Floats, derivatives: bool) -> Value:
         """`d_vols` has a column for each maturity: all of its flat vols rise together."""
-        value, by_knot = self._value(position, sign, derivatives)
-        if by_knot is None:
+        value, knot_vegas = self._value_at_fixed_knot_vols(position, sign, derivatives)
+        if knot_vegas is None:
             return value
-        by_maturity, by_node = self._knot_slopes
-        d_nodes = by_knot @ by_node + (0.0 if value.d_nodes is None else value.d_nodes)
-        return replace(value, d_model=None, d_vols=by_knot @ by_maturity, d_nodes=d_nodes)
+        by_flat_vol, by_node = self._stripping_jacobian
+        d_nodes = knot_vegas @ by_node + (0.0 if value.d_nodes is None else value.d_nodes)
+        return replace(value, d_model=None, d_vols=knot_vegas @ by_flat_vol, d_nodes=d_nodes)
+
+    def _value_at_fixed_knot_vols(
+        self, position: Position, sign: Floats, derivatives: bool
+    ) -> tuple[Value, Floats | None]:
+        """The value, with derivatives that hold the knots' vols; and ∂price/∂(knot vols), (trades, knots)."""
+        pricer, stencil, vols = self._pricer(position, sign)
+        position.said.faults.update(pricer.faults())
+        if not derivatives:
+            return pricer.value(vols, False), None
+        value = pricer.value(vols, True, by_strike=stencil.slope(self._knot_vols, self._knot_skews))
+        vegas, trade = pricer.vegas(vols), position.underlying.periods.swaps.owner()
+        if self._caps.trades.atm.any():
+            value.d_nodes = self._through_atm_knots(position, vegas)
+        return value, stencil.pull_back(vegas, trade, len(sign))
 
     @cached_property
-    def _knot_slopes(self) -> tuple[Floats, Floats]:
-        """∂knots/∂(each maturity's flat vols) and ∂knots/∂(log nodes): each cap keeps the price of its flat vol."""
+    def _knot_strike_gradient(self) -> Floats:
+        """∂(each knot's strike)/∂(log nodes), (knots, nodes): an ATM cap's moves with the curves."""
+        gradient = np.zeros((len(self._caps), node_count(self._positions[0].underlying.curves)))
+        for position in self._positions:
+            ones, underlying = np.ones(len(position.rows)), position.underlying
+            strike = underlying.through_strike(ones * self._caps.trades.atm[position.rows])
+            gradient[position.rows] = node_gradient(underlying, strike, ones, True)
+        return gradient[self._cap_of_knot]
+
+    def _through_atm_knots(self, position: Position, vegas: Floats) -> Floats:
+        """∂price/∂(log nodes), (trades, nodes), as the ATM knots slide along the strikes with their vols held:
+
+            Σ over caplets and knots of vega·∂(caplet's vol)/∂(knot's strike)·∂(knot's strike)/∂(log nodes)
+
+        The middle factor is a central difference. A caplet reads one smile only, so one bump moves a knot in each.
+        """
+        periods, smiles, vols = position.underlying.periods, self._smiles, self._knot_vols
+        smile, strike = self._smile_index(periods.start), periods.swaps.spread(position.strike)
+        is_atm = self._caps.trades.atm[self._cap_of_knot]
+        atm_so_far, first_knot = np.cumsum(is_atm), smiles.curves.spread(smiles.curves.first)
+        atm_rank: Ints = atm_so_far - (atm_so_far - is_atm)[first_knot]  # counts a smile's ATM knots from 1
+        by_knot_strike = np.zeros((len(position.rows), len(is_atm)))
+        for rank in range(1, atm_rank.max() + 1):
+            is_bumped = is_atm & (atm_rank == rank)
+            bumps = (bump * is_bumped for bump in (_STRIKE_BUMP, -_STRIKE_BUMP))
+            bumped = (Smiles(smiles.curves, smiles.knots + bump, chord_slopes) for bump in bumps)
+            up, down = (SmileStencil(each, smile, strike).at(vols, each.slopes(vols)) for each in bumped)
+            knot = smiles.curves.sum(is_bumped * np.arange(len(is_bumped)))[smile]
+            np.add.at(by_knot_strike, (periods.swaps.owner(), knot), vegas * (up - down) / (2 * _STRIKE_BUMP))
+        return by_knot_strike @ self._knot_strike_gradient
+
+    def _repricing_equations(self) -> tuple[Floats, Floats, Floats]:
+        """J (caps, knots), ∂F/∂σ (caps,) and G (caps, nodes) in the equations of `_stripping_jacobian`."""
         count, nodes = len(self._caps), node_count(self._positions[0].underlying.curves)
-        by_knot, by_node, vegas = np.zeros((count, count)), np.zeros((count, nodes)), np.zeros(count)
+        knot_vegas, flat_vegas, delta_gaps = np.zeros((count, count)), np.zeros(count), np.zeros((count, nodes))
         for position in self._positions:
             rows, underlying, ones = position.rows, position.underlying, np.ones(len(position.rows))
             sign = position.out_of_the_money()
-            (marked, knots), flat = self._value(position, sign, True), replace(position, sign=sign).detailed
-            assert flat.d_model is not None and flat.d_strike is not None and marked.d_strike is not None
-            by_knot[rows], vegas[rows] = knots, flat.d_model[0]
-            drift = underlying.through_strike((flat.d_strike - marked.d_strike) * self._caps.trades.atm[rows])
-            for side, value in ((1, flat), (-1, marked), (1, drift)):
-                by_node[rows] += node_gradient(underlying, value, side * ones, True)
-        knot = np.argsort(self._order)
-        is_told = by_knot[np.arange(count), knot] > _NO_INFORMATION  # any other knot is its flat vol, or the least
-        by_knot[~is_told], by_node[~is_told], vegas[~is_told] = np.eye(count)[knot[~is_told]], 0.0, 1.0
-        by_flat = vegas[:, None] * (self.maturity[:, None] == np.arange(len(self._last_starts)))
-        scale = 1 / by_knot[np.arange(count), knot][:, None]
-        by_knot, solved = (by_knot * scale)[self._order], (np.hstack([by_flat, by_node]) * scale)[self._order]
-        for maturity in range(len(self._last_starts)):  # a cap depends on no later maturity's knots
-            own = self._smiles.curves.span(maturity)
-            earlier = by_knot[own, : own.start] @ solved[: own.start]
-            solved[own] = np.linalg.solve(by_knot[own, own], solved[own] - earlier)
-        return solved[:, : by_flat.shape[1]], solved[:, by_flat.shape[1] :]
+            from_knots, vegas = self._value_at_fixed_knot_vols(position, sign, True)
+            flat = replace(position, sign=sign).detailed
+            assert flat.d_model is not None and flat.d_strike is not None and from_knots.d_strike is not None
+            knot_vegas[rows], flat_vegas[rows] = vegas, flat.d_model[0]
+            atm_strike = underlying.through_strike((flat.d_strike - from_knots.d_strike) * self._caps.trades.atm[rows])
+            for factor, value in ((1, flat), (-1, from_knots), (1, atm_strike)):
+                delta_gaps[rows] += node_gradient(underlying, value, factor * ones, True)
+        return knot_vegas, flat_vegas, delta_gaps
+
+    @cached_property
+    def _stripping_jacobian(self) -> tuple[Floats, Floats]:
+        """∂v/∂(each maturity's flat vols), (knots, maturities), and ∂v/∂x, (knots, nodes).
+
+        Here v are the knots' vols and x the curves' log nodes. A quoted cap of strike K has the same price S(v, x, K)
+        from the stripped vols as F(σ, x, K) from its flat vol σ. That stays so as σ and x move, which gives
+
+            J·dv = ∂F/∂σ·dσ + G·dx        J = ∂S/∂v        G = ∂(F − S)/∂x + ∂(F − S)/∂K·∂K/∂x
+
+        where ∂K/∂x is zero but for an ATM cap. A cap depends on no later maturity's knots, so J is block lower
+        triangular, and is solved by forward substitution. If a cap has no vega in its own knot, its equation is
+        dv = dσ instead.
+        """
+        knot_vegas, flat_vegas, delta_gaps = self._repricing_equations()
+        count, knot, maturity_count = len(self._caps), self._knot_of_cap, len(self._last_starts)
+        no_vega = ~(knot_vegas[np.arange(count), knot] > _NEGLIGIBLE)
+        knot_vegas[no_vega], flat_vegas[no_vega], delta_gaps[no_vega] = np.eye(count)[knot[no_vega]], 1.0, 0.0
+        by_maturity = flat_vegas[:, None] * (self.maturity_index[:, None] == np.arange(maturity_count))
+        scale = 1 / knot_vegas[np.arange(count), knot][:, None]  # to a unit diagonal, as vegas differ by many orders
+        matrix = (knot_vegas * scale)[self._cap_of_knot]
+        solution = (np.hstack([by_maturity, delta_gaps]) * scale)[self._cap_of_knot]  # starts as the right-hand side
+        for maturity in range(maturity_count):
+            block = self._smiles.curves.span(maturity)
+            from_earlier = matrix[block, : block.start] @ solution[: block.start]
+            solution[block] = np.linalg.solve(matrix[block, block], solution[block] - from_earlier)
+        return solution[:, :maturity_count], solution[:, maturity_count:]
 
     def hedges(self) -> tuple[Ints, Floats]:
         """For each maturity, the quoted cap with the most vega, and that vega. Of equals, the lowest strike."""
         vegas = np.empty(len(self._caps))
         for position in self._positions:
             vegas[position.rows] = position.vega() / BP
-        by_strike = np.split(self._order, self._smiles.curves.first[1:])
-        rows = np.array([caps[first_highest(vegas[caps], 1e-9 * vegas[caps].max())] for caps in by_strike])
+        by_maturity = np.split(self._cap_of_knot, self._smiles.curves.first[1:])
+        rows = np.array([caps[first_highest(vegas[caps], 1e-9 * vegas[caps].max())] for caps in by_maturity])
         return rows, vegas[rows]
 
 

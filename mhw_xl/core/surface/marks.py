@@ -15,9 +15,9 @@ from mhw_xl.core.pricing.trades import Product
 from mhw_xl.core.pricing.underlying import Underlying, Value
 
 from .caplets import Caplets, stripped
-from .own_fit import OwnFit
 from .surface import Surface
 from .swaptions import market_value, swaption_vols
+from .trade_calibration import TradeCalibration
 
 _STRIPS = (Product.CAPFLOOR, Product.SWAP_FLOOR)
 
@@ -54,8 +54,8 @@ class Marks(Marker):
         later.dynamics = self.dynamics.later(years)
         return later
 
-    def fit(self, position: Position, derivatives: bool = False) -> OwnFit:
-        return OwnFit(self.surface, self.dynamics, position, derivatives)
+    def fit(self, position: Position, derivatives: bool = False) -> TradeCalibration:
+        return TradeCalibration(self.surface, self.dynamics, position, derivatives)
 
     def fitted(self, position: Position) -> Dynamics:
         return self.fit(position).dynamics
@@ -68,12 +68,12 @@ class Marks(Marker):
     def value(self, position: Position, derivatives: bool) -> Value:
         product, atm_count = position.underlying.batch.product, len(self.surface.atm)
         if product in _STRIPS and self.caplets:
-            return self._widened(self._strip_value(self.caplets, position, derivatives), atm_count)
+            return self._padded(self._strip_value(self.caplets, position, derivatives), atm_count)
         if _is_standard(position.underlying):
-            found = swaption_vols(self.surface, position)
-            return self._widened(market_value(self.surface, position, found, derivatives), 0)
+            vols = swaption_vols(self.surface, position)
+            return self._padded(market_value(self.surface, position, vols, derivatives), 0)
         if product in (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN):
-            return self._widened(self.fit(position, derivatives).value(derivatives), 0)
+            return self._padded(self.fit(position, derivatives).value(derivatives), 0)
         if product in _STRIPS:
             note = "its caplets are priced by the model, as the surface has no cap_vols"
             position.said.notes.update(dict.fromkeys(range(len(position.rows)), note))
@@ -93,9 +93,10 @@ class Marks(Marker):
 
     @cached_property
     def vol_count(self) -> int:
-        return len(self.surface.atm) + (int(self.caplets.maturity.max()) + 1 if self.caplets else 0)
+        return len(self.surface.atm) + (int(self.caplets.maturity_index.max()) + 1 if self.caplets else 0)
 
-    def _widened(self, value: Value, before: int) -> Value:
+    def _padded(self, value: Value, before: int) -> Value:
+        """With `d_vols` padded to all of the surface's quotes, of which `before` come ahead of its own."""
         if value.d_vols is not None:
             value.d_vols = np.pad(value.d_vols, ((0, 0), (before, self.vol_count - before - value.d_vols.shape[1])))
         return value

@@ -19,11 +19,11 @@ LEAST_VOL = 1e-8
 
 
 class SwaptionVols(NamedTuple):
-    """`slope` is ∂vol/∂offset. `nodes` and `weights`, (4, swaptions), are the ATM quotes that each vol moves with."""
+    """`skew` is ∂vol/∂offset. `atm_rows` and `weights`, (4, swaptions), are the quotes that each vol moves with."""
 
     vols: QuotedVols
-    slope: Floats
-    nodes: Ints
+    skew: Floats
+    atm_rows: Ints
     weights: Floats
 
 
@@ -47,37 +47,43 @@ class Surface:
     caps: Basket | None = None
 
     @cached_property
-    def _grid(self) -> NodeGrid:
+    def _atm_grid(self) -> NodeGrid:
         return NodeGrid(*coordinates(self.atm, self.today))
 
     @cached_property
-    def _smile(self) -> tuple[NodeGrid, Smiles, Floats, Floats]:
-        """The smile's own nodes, and for each a curve through its spreads and through zero at the money."""
+    def _spread_splines(self) -> tuple[NodeGrid, Smiles, Floats, Floats]:
+        """The smile's (expiry, tenor) nodes, their splines, and the spread and slope at each of those splines' knots.
+
+        Each spline goes through its node's quoted spreads, and through zero at the money.
+        """
         assert self.spreads
         nodes, node = np.unique(np.array(coordinates(self.spreads, self.today)), axis=1, return_inverse=True)
-        none = np.zeros(nodes.shape[1])
-        node = np.append(node, np.arange(len(none)))
-        offsets, values = np.append(self.spreads.trades.strike, none), np.append(self.spreads.vols.vol, none)
+        zeros = np.zeros(nodes.shape[1])
+        node = np.append(node, np.arange(len(zeros)))
+        offsets, spreads = np.append(self.spreads.trades.strike, zeros), np.append(self.spreads.vols.vol, zeros)
         order = np.lexsort((offsets, node))
         smiles = Smiles(Segments(np.bincount(node)), offsets[order], spline_slopes)
-        return NodeGrid(nodes[0].astype(np.int64), nodes[1]), smiles, values[order], smiles.slopes(values[order])
+        return NodeGrid(nodes[0].astype(np.int64), nodes[1]), smiles, spreads[order], smiles.slopes(spreads[order])
 
     def atm_vols(self, expiry: Ints, tenor: Floats) -> SwaptionVols:
-        nodes, weights = self._grid.weights(expiry, tenor)
+        nodes, weights = self._atm_grid.weights(expiry, tenor)
         quoted = self.atm.vols
         vol, shift = ((weights * column[nodes]).sum(0) for column in (quoted.vol, quoted.shift))
         return SwaptionVols(QuotedVols(vol, quoted.lognormal[nodes[0]], shift), 0 * vol, nodes, weights)
 
     def swaption_vols(self, expiry: Ints, tenor: Floats, offset: Floats) -> SwaptionVols:
-        """`offset` is the strike less the forward."""
+        """ATM vol + Σ weight·spline(offset) over the smile's nodes around each swaption.
+
+        `offset` is the strike less the forward.
+        """
         atm = self.atm_vols(expiry, tenor)
         if not self.spreads:
             return atm
-        grid, smiles, values, slopes = self._smile
+        grid, smiles, spreads, slopes = self._spread_splines
         nodes, weights = grid.weights(expiry, tenor)
         stencil = SmileStencil(smiles, nodes, offset)
-        vol = np.maximum(atm.vols.vol + (weights * stencil.at(values, slopes)).sum(0), LEAST_VOL)
-        return atm._replace(vols=atm.vols.at(vol), slope=(weights * stencil.slope(values, slopes)).sum(0))
+        vol = np.maximum(atm.vols.vol + (weights * stencil.at(spreads, slopes)).sum(0), LEAST_VOL)
+        return atm._replace(vols=atm.vols.at(vol), skew=(weights * stencil.slope(spreads, slopes)).sum(0))
 
     @cached_property
     def smile(self) -> Basket | None:

@@ -18,19 +18,20 @@ def swaption_vols(surface: Surface, position: Position) -> SwaptionVols:
     return surface.swaption_vols(batch.expiry, tenor, position.strike - position.underlying.par[1])
 
 
-def market_value(surface: Surface, position: Position, found: SwaptionVols, derivatives: bool) -> Value:
-    """The smile moves with the forward. `d_vols` has a column for each ATM quote."""
-    quoted = position.quoted(found.vols)
-    if found.vols.lognormal[0]:
+def market_value(surface: Surface, position: Position, surface_vols: SwaptionVols, derivatives: bool) -> Value:
+    """The smile moves with the forward, so ∂vol/∂forward = −∂vol/∂strike.
+
+    `d_vols` is (trades, ATM quotes): each trade's vega, split by the weights with which its vol is interpolated.
+    """
+    vols, skew = surface_vols.vols, surface_vols.skew
+    quoted = position.quoted(vols)
+    if vols.lognormal[0]:
         position.said.faults.update(quoted.faults())
     if not derivatives:
-        return quoted.value(found.vols.vol, False)
-    value, count, size = (
-        quoted.value(found.vols.vol, True, found.slope, -found.slope),
-        len(found.slope),
-        len(surface.atm),
-    )
+        return quoted.value(vols.vol, False)
+    value = quoted.value(vols.vol, True, by_strike=skew, by_forward=-skew)
     assert value.d_model is not None
-    bins = found.nodes + np.arange(count) * size
-    d_vols = sum_by(bins, found.weights * value.d_model, count * size).reshape(count, size)
-    return replace(value, d_model=None, d_vols=d_vols)
+    trade_count, quote_count = len(skew), len(surface.atm)
+    bins = surface_vols.atm_rows + np.arange(trade_count) * quote_count
+    d_vols = sum_by(bins, surface_vols.weights * value.d_model, trade_count * quote_count)
+    return replace(value, d_model=None, d_vols=d_vols.reshape(trade_count, quote_count))

@@ -6,7 +6,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from mhw_xl.core.arrays import Segments
 from mhw_xl.core.vols.grid import tenor_months
-from mhw_xl.core.vols.smiles import Smiles, SmileStencil, chord_slopes
+from mhw_xl.core.vols.smiles import Smiles, SmileStencil, chord_slopes, spline_slopes
 from tests.support.markets import serial
 
 
@@ -25,3 +25,12 @@ def test_a_cap_smile_is_the_cubic_with_the_slope_of_the_chord_across_each_knot()
     stencil, slopes = SmileStencil(smiles, np.zeros(len(strikes), int), strikes), smiles.slopes(vols)
     assert stencil.at(vols, slopes) == pytest.approx(expected(strikes), abs=1e-15)
     assert stencil.slope(vols, slopes) == pytest.approx(expected(strikes, 1), abs=1e-13)
+
+
+def test_a_spline_through_two_knots_is_their_chord():
+    assert spline_slopes(np.array([0.0, 0.005])) @ [0.0, 0.0003] == pytest.approx([0.06, 0.06], abs=1e-15)
+
+
+def test_a_spline_through_three_knots_has_no_curvature_at_its_ends():
+    """Through (−1, 1), (0, 0) and (1, 1) it is 1.5x² − 0.5|x|³."""
+    assert spline_slopes(np.array([-1.0, 0.0, 1.0])) @ [1.0, 0.0, 1.0] == pytest.approx([-1.5, 0.0, 1.5], abs=1e-15)

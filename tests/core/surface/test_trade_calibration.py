@@ -108,7 +108,7 @@ def test_where_v_would_fall_it_is_level_and_the_status_has_the_miss(strike, side
 
 
 @pytest.mark.parametrize(("strike", "side"), [(0.02, "receiver"), (0.035, "payer"), (0.015, "payer")])
-def test_a_par_yield_swaption_is_the_model_fitted_to_its_physical_twin(strike, side):
+def test_a_par_yield_swaption_is_the_model_fitted_to_the_physical_one(strike, side):
     marked, terms = small().marked(), ("4y", "8y", strike)
     ours, model = (
         one(MHW_SWAPTION(marked[0], source, *terms, side, BP, "price", "settlement=par_yield"))
