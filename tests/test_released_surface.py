@@ -1,36 +1,44 @@
-"""A program or workbook written against the release keeps working.
+"""A program or workbook written against a release keeps working.
 
-`stored/surface_1.json` holds the release's surface and the inputs of the calls below. It is never regenerated.
-The surface may gain names and optional arguments; it may lose or change nothing, and no call may gain a column.
+`stored/surface_1.json` holds the first release's surface and `stored/surface_2.json` that of 0.2.0. Neither is ever
+regenerated. The surface may gain names and optional arguments; it may lose or change nothing, and no call may gain a
+column. `test_released_results.py` holds the numbers and the messages.
 """
 
-import argparse
 import dataclasses
 import inspect
-import json
-from pathlib import Path
 from unittest import mock
 
 import pytest
 
 import mhw_xl
-from mhw_xl import cli, udfs
+from mhw_xl import udfs
 from mhw_xl.excel import mac
 from mhw_xl.udfs import ribbon
 from mhw_xl.udfs.registry import FUNCTIONS
+from tests.support.released_surface import (
+    commands,
+    first_frames,
+    first_tables,
+    parameters,
+    record,
+    second_frames,
+    second_tables,
+)
 
-RECORD = json.loads((Path(__file__).parent / "stored" / "surface_1.json").read_text(encoding="utf-8"))
-DATE, QUOTES, VOLS, TRADES = (RECORD["inputs"][name] for name in ("date", "quotes", "vols", "trades"))
-MODEL = [[0.13, 0.0127, 0.5]]
+RECORDS = {release: record(release) for release in (1, 2)}
 
 
-def parameters(function):
-    """The name, kind and default of each. A worksheet function's default is a blank, however that is spelt."""
-    in_cells = function.__name__ in FUNCTIONS
-    return [
-        [p.name, p.kind.name, None if p.default is p.empty else "blank" if in_cells else repr(p.default)]
-        for p in inspect.signature(function).parameters.values()
-    ]
+def each(part):
+    """A case for each name in that part of each record."""
+    return pytest.mark.parametrize(
+        ("name", "released"),
+        [
+            pytest.param(name, released, id=f"{release}-{name}")
+            for release, stored in RECORDS.items()
+            for name, released in stored.get(part, {}).items()
+        ],
+    )
 
 
 def check_parameters(function, released):
@@ -42,84 +50,9 @@ def check_parameters(function, released):
     assert set(required) <= {name for name, _, _ in released}
 
 
-def shape(table):
-    """The header, or for bare numbers the width."""
-    assert "#VALUE!" not in table[0], table
-    [width] = {len(row) for row in table}
-    return list(table[0]) if isinstance(table[0][0], str) else width
-
-
-def tables():
-    curves = udfs.MHW_BOOTSTRAP(DATE, *QUOTES)
-    swaption, cap = ("2y", "3y", 0.01, "payer", 1.0), ("0m", "5y", 0.005, "cap", 1.0)
-    pricers = {
-        "MHW_DISCOUNT": ("5y", "OIS"),
-        "MHW_SWAP": swaption,
-        "MHW_SWAPTION": (MODEL, *swaption),
-        "MHW_SWAPTION_FROM_VOL": (0.007, *swaption),
-        "MHW_SWAPTION_VOL": (0.01, *swaption),
-        "MHW_CAPFLOOR": (MODEL, *cap),
-        "MHW_CAPFLOOR_FROM_VOL": (0.007, *cap),
-        "MHW_CAPFLOOR_VOL": (0.025, *cap),
-        "MHW_FRA": (MODEL, "1x7"),
-        "MHW_FUTURE": (MODEL, "Z16"),
-        "MHW_STIR_OPTION": (MODEL, "Z16", "H16", 100.0, "call"),
-        "MHW_BERMUDAN": (MODEL, *swaption),
-    }
-    found = {
-        "MHW_BOOTSTRAP": curves,
-        "MHW_BOOTSTRAP without 3m": udfs.MHW_BOOTSTRAP(DATE, *QUOTES[:2]),
-        "MHW_FIT": udfs.MHW_FIT(curves, MODEL, VOLS),
-        "MHW_GAMMA_PROFILE": udfs.MHW_GAMMA_PROFILE(curves, VOLS, "steps=2"),
-        "MHW_BOOK": udfs.MHW_BOOK(curves, MODEL, TRADES),
-        "MHW_RISK": udfs.MHW_RISK(curves, MODEL, TRADES),
-        "MHW_RISK with vols": udfs.MHW_RISK(curves, MODEL, TRADES, VOLS),
-        "MHW_RISK by trade": udfs.MHW_RISK(curves, MODEL, TRADES, None, "by=trade"),
-        "MHW_SCENARIOS": udfs.MHW_SCENARIOS(curves, MODEL, TRADES, [[-25.0, 25.0]]),
-        "MHW_FRESHNESS": udfs.MHW_FRESHNESS(curves, udfs.MHW_CALIBRATE(curves, VOLS), VOLS),
-    }
-    for name, arguments in pricers.items():
-        for measure in (None, *RECORD["functions"][name]["measures"]):
-            found[f"{name} {measure or 'default'}"] = getattr(udfs, name)(curves, *arguments, measure)
-    shapes = {call: shape(table) for call, table in found.items()}
-    for options in ("", "sigma=piecewise"):
-        model = udfs.MHW_CALIBRATE(curves, VOLS, options)
-        shapes[f"MHW_CALIBRATE {options}".strip()] = [[row[0], len(row)] for row in model]
-    return shapes
-
-
-def frames():
-    curves = mhw_xl.bootstrap(DATE, *QUOTES)
-    model = mhw_xl.calibrate(curves, VOLS).model
-    found = {
-        "nodes": mhw_xl.nodes(curves),
-        "fit": mhw_xl.fit(curves, model, VOLS),
-        "price": mhw_xl.price(curves, model, TRADES),
-        "risk": mhw_xl.risk(curves, model, TRADES),
-        "risk with vols": mhw_xl.risk(curves, model, TRADES, VOLS),
-        "risk by trade": mhw_xl.risk(curves, model, TRADES, by="trade"),
-    }
-    return {call: list(frame.columns) for call, frame in found.items()}
-
-
-def commands():
-    """Each command's positionals in order, and its flags, with the values that each takes and whether it must."""
-    top = cli._parser()
-    [below] = [action for action in top._actions if isinstance(action, argparse._SubParsersAction)]
-    found = {}
-    for name, parser in {"mhw": top, **below.choices}.items():
-        found[name] = command = {"positionals": [], "flags": {}}
-        for action in parser._actions:
-            usage = {"nargs": action.nargs, "required": action.required}
-            if not action.option_strings:
-                command["positionals"].append({"name": action.metavar or action.dest, **usage})
-            command["flags"] |= dict.fromkeys(action.option_strings, usage)
-    return found
-
-
-@pytest.mark.parametrize("name", RECORD["functions"])
-def test_a_worksheet_function_keeps_its_arguments_measures_and_options(name):
-    released, function = RECORD["functions"][name], FUNCTIONS[name]
+@each("functions")
+def test_a_worksheet_function_keeps_its_arguments_measures_and_options(name, released):
+    function = FUNCTIONS[name]
     assert name in udfs.__all__
     check_parameters(getattr(udfs, name), released["parameters"])
     assert list(function.arguments)[: len(released["parameters"])] == [row[0] for row in released["parameters"]]
@@ -130,25 +63,48 @@ def test_a_worksheet_function_keeps_its_arguments_measures_and_options(name):
     assert set(released["options"]) <= set(function.options)
 
 
-def test_a_released_call_gives_the_same_columns():
-    assert tables() == RECORD["tables"]
+@pytest.mark.parametrize("release", RECORDS)
+def test_a_released_call_gives_the_same_columns(release):
+    added = second_tables() if release >= 2 else {}
+    assert first_tables(RECORDS[release]["functions"]) | added == RECORDS[release]["tables"]
 
 
-def test_a_dataframe_has_the_same_columns():
-    assert frames() == RECORD["frames"]
+@pytest.mark.parametrize("release", RECORDS)
+def test_a_dataframe_has_the_same_columns(release):
+    added = second_frames() if release >= 2 else {}
+    assert first_frames() | added == RECORDS[release]["frames"]
 
 
-def test_the_python_names_keep_their_signatures_and_fields():
-    assert set(RECORD["names"]) <= set(mhw_xl.__all__) <= set(dir(mhw_xl))
-    for name, released in RECORD["signatures"].items():
-        check_parameters(getattr(mhw_xl, name), released)
-    for name, released in RECORD["fields"].items():
-        assert [field.name for field in dataclasses.fields(getattr(mhw_xl, name))][: len(released)] == released
+@pytest.mark.parametrize("release", RECORDS)
+def test_the_python_names_stay(release):
+    assert set(RECORDS[release]["names"]) <= set(mhw_xl.__all__) <= set(dir(mhw_xl))
 
 
-@pytest.mark.parametrize("name", RECORD["commands"])
-def test_a_command_keeps_its_positionals_and_flags(name):
-    released, found = RECORD["commands"][name], commands()[name]
+@each("signatures")
+def test_a_python_name_keeps_its_signature(name, released):
+    check_parameters(getattr(mhw_xl, name), released)
+
+
+@each("fields")
+def test_a_class_keeps_its_fields(name, released):
+    public = [field.name for field in dataclasses.fields(getattr(mhw_xl, name)) if not field.name.startswith("_")]
+    assert public[: len(released)] == released
+
+
+@each("methods")
+def test_a_class_keeps_its_methods(name, released):
+    owner, method = name.split(".")
+    check_parameters(getattr(getattr(mhw_xl, owner), method), released)
+
+
+@each("exceptions")
+def test_an_exception_is_caught_as_before(name, released):
+    assert set(released) <= {base.__name__ for base in inspect.getmro(getattr(mhw_xl, name))}
+
+
+@each("commands")
+def test_a_command_keeps_its_positionals_and_flags(name, released):
+    found = commands()[name]
     count = len(released["positionals"])
     assert found["positionals"][:count] == released["positionals"]
     assert {flag: found["flags"].get(flag) for flag in released["flags"]} == released["flags"]
@@ -158,14 +114,24 @@ def test_a_command_keeps_its_positionals_and_flags(name):
     assert not any(usage["required"] for usage in added)
 
 
-@pytest.mark.parametrize("name", RECORD["ribbon"])
-def test_a_saved_template_finds_its_buttons_functions(name):
-    check_parameters(getattr(ribbon, name), RECORD["ribbon"][name])
+@each("ribbon")
+def test_a_saved_template_finds_its_buttons_functions(name, released):
+    check_parameters(getattr(ribbon, name), released)
 
 
-@pytest.mark.parametrize("action", RECORD["mac"]["actions"])
-def test_a_saved_template_finds_its_actions_on_a_mac(action):
-    check_parameters(mac.run, RECORD["mac"]["run"])
+@pytest.mark.parametrize(
+    ("release", "action"), [(release, action) for release in RECORDS for action in RECORDS[release]["mac"]["actions"]]
+)
+def test_a_saved_template_finds_its_actions_on_a_mac(release, action):
+    check_parameters(mac.run, RECORDS[release]["mac"]["run"])
     with mock.patch("xlwings.Book.caller") as caller, mock.patch.object(mac, action) as done:
         mac.run(action)
     done.assert_called_once_with(caller.return_value)
+
+
+@pytest.mark.parametrize("action", RECORDS[2]["mac"]["jobs"])
+def test_a_saved_template_finds_its_long_jobs_on_a_mac(action):
+    with mock.patch("xlwings.Book.caller") as caller, mock.patch.object(mac, "run_job") as done:
+        mac.run(action)
+    [((job, book), _)] = done.call_args_list
+    assert (job.name, book) == (action, caller.return_value)
