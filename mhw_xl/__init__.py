@@ -1,9 +1,16 @@
 """EUR curves, calibration, prices and risk in the multicurve Hull-White model.
 
 The public surface is the names below, the functions in `mhw_xl.udfs`, and the `mhw` command.
+
+A table is a DataFrame or a list of rows, in any form that the worksheet function of the same name reads. Rates and
+vols are decimals unless they carry a unit, as "2.5%" and "65bp" do. Options are keywords, and None leaves one out.
+Bad input raises `MhwError`.
 """
 
 from .api import (
+    Calibration,
+    Curves,
+    Model,
     Surface,
     bootstrap,
     calibrate,
@@ -18,10 +25,7 @@ from .api import (
     surface,
     xva,
 )
-from .core.calibration.fit import Calibration
-from .core.curves.curve import Curves
 from .core.errors import MhwError
-from .core.model.dynamics import Model
 
 __version__ = "0.2.0"
 

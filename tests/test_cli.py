@@ -95,7 +95,7 @@ def test_a_workbook_whose_tables_do_not_start_at_a1(mhw):
     [
         (QUOTES.replace(".", ","), 'line 2: in "-0,00132" the comma could be a decimal mark'),
         (QUOTES.replace("OIS,5y", 'OIS,"5y'), "line 12: a quotation mark is not closed"),
-        (QUOTES.replace("0.0116", "1.16"), "quotes.csv: ois_quotes row 20 (15y): 1.16 would be 116%"),
+        (QUOTES.replace("0.0116", "1.16"), "quotes.csv row 20 (15y): 1.16 would be 116%"),
         ("\n".join(line.split(",", 1)[1] for line in QUOTES.split()[:20]), "which quotes are OIS and which Euribor"),
         (b"\x00\x01\x02binary\x00" * 9, "not a text file"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),

@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from mhw_xl import udfs
-from mhw_xl.cli import main, price_tables
+from mhw_xl.cells.jobs import books, calibration
+from mhw_xl.cli import main
 from mhw_xl.excel.files import sources, tables
 
 DATE, ERROR = sources.PAPER_DATE, "#VALUE!"
@@ -87,7 +88,7 @@ def market(options=None):
 
 
 def test_the_report_holds_the_worksheet_functions_tables(price, monkeypatch):
-    monkeypatch.setattr(price_tables, "_TRADES_AT_ONCE", 3)
+    monkeypatch.setattr(books, "_TRADES_AT_ONCE", 3)
     xva = "funding_spread=40bp; quantile=99%"
     code, out, err = price(*SMILED, "--credit", "credit.csv", "--xva-options", xva, "--book-options", "measures=vega")
     assert code == 0, err
@@ -160,7 +161,7 @@ def test_cells_have_their_kinds(price):
 
 
 def test_a_failed_trade_spoils_the_total_the_ladder_and_its_set(price, monkeypatch):
-    monkeypatch.setattr(price_tables, "_TRADES_AT_ONCE", 2)
+    monkeypatch.setattr(books, "_TRADES_AT_ONCE", 2)
     write("credit", [row[:3] for row in CREDIT])
     bad = [["bad", "swap", "spot", "5y", "high", "payer", 1, "=Corp"], ["old", "swap", "2014-01-15", "5y", 0.01]]
     write("trades", [*TRADES, [], bad[0], [*bad[1], "payer", 1, "=Corp"]])
@@ -190,8 +191,8 @@ def test_a_set_without_good_credit_fails_alone(price):
 
 
 def test_a_calibration_that_does_not_converge_is_a_failure(price, monkeypatch):
-    real = price_tables.calibrated
-    monkeypatch.setattr(price_tables, "calibrated", lambda *given: replace(real(*given), converged=False))
+    real = calibration.calibrated
+    monkeypatch.setattr(calibration, "calibrated", lambda *given: replace(real(*given), converged=False))
     code, _, err = price()
     assert code == 1 and "mhw: vols.csv: the calibration failed" in err
     assert [sheet for sheet, _ in summary("Failure")] == ["Fit"]
@@ -208,7 +209,7 @@ def test_a_bad_market_file_stops_the_run(price, name):
     write(name, [*table[:-1], [*table[-1][:-1], "oops"]])
     code, _, err = price(*SMILED)
     assert code == 1 and not REPORT.exists()
-    assert f"mhw: {name}.csv: " in err and "oops" in err and "Pricing" not in err
+    assert f"mhw: {name}.csv row " in err and "oops" in err and "Pricing" not in err
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,20 @@ from pathlib import Path
 from typing import Any
 
 from mhw_xl import __version__
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, Wording, worded
 from mhw_xl.runtime import calculating
 
 from . import price
+
+_OF_FILES = Wording(
+    add_quotes="Add its quotes to QUOTES",
+    place_of_quotes="the {curve} quotes",
+    quotes="{curve} quotes",
+    prices="Prices",
+    other_faults="see Prices",
+    spreads_option="--smile-spreads",
+)
+"""For the commands that read files. Those that fill a workbook keep the worksheet's words."""
 
 
 def _action(name: str) -> Callable[[argparse.Namespace], int]:
@@ -31,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, action: Any, summary: str, writes: bool = False) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(action=action)
+        added.set_defaults(action=action, wording=Wording())
         if writes:
             added.add_argument("--force", action="store_true", help="replace files that are in the way")
         return added
@@ -70,9 +80,10 @@ def _parser() -> argparse.ArgumentParser:
     fit.add_argument("--curve-options", metavar="TEXT", help='as for MHW_BOOTSTRAP, such as "units=%%"')
     fit.add_argument("--quotes-sheet", action="append", metavar="NAME", help="a sheet of quotes; may be repeated")
     fit.add_argument("--vols-sheet", metavar="NAME", help="the sheet of the vols, if there are several")
-    price.add_arguments(
-        command("price", price.price_command, "price a book from CSV or xlsx files and write a report", True)
-    )
+    fit.set_defaults(wording=_OF_FILES)
+    book = command("price", price.price_command, "price a book from CSV or xlsx files and write a report", True)
+    book.set_defaults(wording=_OF_FILES)
+    price.add_arguments(book)
     return parser
 
 
@@ -83,7 +94,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a redirected Windows console lacks most characters
     try:
-        with calculating():
+        with calculating(), worded(arguments.wording):
             return arguments.action(arguments)
     except (MhwError, OSError) as error:
         sys.stdout.flush()

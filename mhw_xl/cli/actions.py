@@ -8,12 +8,12 @@ from itertools import chain
 from pathlib import Path
 
 from mhw_xl import udfs
+from mhw_xl.cells import jobs
 from mhw_xl.cells.market.doubts import DOUBTS
 from mhw_xl.cells.values.fingerprint import fingerprint
-from mhw_xl.cells.values.grid import ERROR, as_grid, is_error, label
+from mhw_xl.cells.values.grid import as_grid, is_error, label
 from mhw_xl.core.dates import calendar
 from mhw_xl.core.dates.serials import serial, to_date
-from mhw_xl.core.errors import MhwError
 from mhw_xl.excel.addin import build, doctor, install
 from mhw_xl.excel.files import sources
 from mhw_xl.excel.files.reading import read_workbook
@@ -25,14 +25,8 @@ from mhw_xl.excel.template.contents import TITLED
 from mhw_xl.excel.template.sheets.shared import Job
 from mhw_xl.excel.upgrade import upgrade
 
-from .display import Rows, show_curves, show_fit, show_model
-from .market import gather
-
-
-def _checked(table: Rows, place: str) -> Rows:
-    if table[0][0] == ERROR:
-        raise MhwError(f"{place}: {table[0][1]}")
-    return table
+from .display import show_curves, show_fit, show_model
+from .market import checked_options, gather, working_on
 
 
 def _desk_demo(path: Path, force: bool) -> int:
@@ -64,16 +58,17 @@ def demo_command(arguments: argparse.Namespace) -> int:
 def calibrate_command(arguments: argparse.Namespace) -> int:
     files: list[Path] = [arguments.quotes, arguments.vols, *arguments.more]
     sheets = arguments.quotes_sheet or ()
+    options = checked_options("--options", arguments.options, jobs.CALIBRATION_OPTIONS)
     market = gather(arguments.date, files[:-1], files[-1], sheets, arguments.vols_sheet, arguments.curve_options)
-    curves, vols = market.curves, market.vols
-    model = _checked(udfs.MHW_CALIBRATE(curves, vols.grid, arguments.options), vols.place)
-    fit = _checked(udfs.MHW_FIT(curves, model, vols.grid, arguments.options), vols.place)
-    show_curves(curves)
+    with working_on(market.vols):
+        fitted = jobs.calibrate(market.curves, market.vols.table, options)
+        fit = jobs.fit(market.curves, as_grid(fitted.table), market.vols.table, options)
+    show_curves(market.curve_table)
     for remark in market.remarks:
         print(remark)
-    show_model(model, {})
+    show_model(fitted.table, {})
     show_fit(fit)
-    return 0 if model[4][1].startswith("converged") else 1
+    return 0 if fitted.calibration.converged else 1
 
 
 def _target(arguments: argparse.Namespace, kind: str, suffix: str) -> Path:

@@ -1,24 +1,24 @@
-"""A market gathered from files: which sheet holds which curve, and the curve table that they make."""
+"""A market gathered from files: which sheet holds which curve, and the curves that they make."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from mhw_xl.cells.market.curve_table import BOOTSTRAP_OPTIONS, build_curves, curve_table
+from mhw_xl.cells import jobs
+from mhw_xl.cells.market.curve_table import curve_table
 from mhw_xl.cells.market.quotes.layouts import curves_in
-from mhw_xl.cells.market.quotes.reading import read_quotes
 from mhw_xl.cells.market.vols.cells import said
-from mhw_xl.cells.values.dates import read_date
 from mhw_xl.cells.values.grid import Grid, Table, as_grid, located
 from mhw_xl.cells.values.options import read_options
-from mhw_xl.core.curves.instruments import Kind, Quote
+from mhw_xl.cells.values.pages import NamedGrid
+from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, Index
 from mhw_xl.core.errors import MhwError
 from mhw_xl.excel.files.reading import read_sheets
 
-_ARGUMENTS = {OIS: "ois_quotes", EURIBOR6M: "ibor_quotes", EURIBOR3M: "ibor3m_quotes"}
 _CURVES = {"ois": OIS, "6m": EURIBOR6M, "3m": EURIBOR3M}
 
 
@@ -33,15 +33,42 @@ class Source(NamedTuple):
     def place(self) -> str:
         return f"{self.path}, sheet {self.sheet}" if self.sheet else str(self.path)
 
+    @property
+    def table(self) -> NamedGrid:
+        return NamedGrid(self.place, self.grid)
+
 
 @dataclass(frozen=True)
 class Market:
-    """`remarks` name the sheets and columns that were not read."""
+    """`remarks` name the sheets that were not read."""
 
-    curves: Table
+    curves: Curves
     vols: Source
     remarks: list[str]
     quotes: list[Source]
+
+    @cached_property
+    def curve_table(self) -> Table:
+        return curve_table(self.curves)
+
+
+@contextmanager
+def working_on(*sources: Source) -> Iterator[None]:
+    """Puts these files in front of a message that names none of them, such as that of a fit with too few quotes."""
+    try:
+        yield
+    except MhwError as error:
+        places = dict.fromkeys(source.place for source in sources)
+        if any(place in str(error) for place in places):
+            raise
+        raise MhwError(f"{'; '.join(places)}: {error}") from None
+
+
+def checked_options(flag: str, text: str | None, allowed: tuple[str, ...], of_trades: bool = False) -> Grid:
+    """A flag's options as a job takes them. A bad one is refused here, under the flag's name."""
+    with located(flag):
+        read_options(as_grid(text), allowed, of_trades)
+    return as_grid(text)
 
 
 def _sources(path: Path) -> list[Source]:
@@ -132,56 +159,18 @@ def _curves_of(source: Source) -> set[Index]:
     return held
 
 
-def _read(source: Source, index: Index, date: str, options: str | None) -> tuple[Sequence[Quote], str]:
-    """One curve's quotes in a source, and what there was not read."""
-    with located("--date"):
-        today = read_date(date)
-    units = read_options(as_grid(options), BOOTSTRAP_OPTIONS).get("units")
-    return read_quotes(source.grid, index, today, units, source.place)
-
-
-def _as_table(quotes: Sequence[Quote], index: Index) -> Table:
-    """Quotes as one plain table. Each rate has its own unit, so that no option can scale it again."""
-    table: Table = []
-    for quote in quotes:
-        cell = 100 - 100 * quote.rate if quote.instrument.kind == Kind.FUTURE else f"{quote.rate * 100!r}%"
-        table.append([quote.instrument.label(index), cell if quote.rate == quote.rate else None])
-    return table
-
-
-def _located(message: str, by_curve: dict[Index, list[Source]], joined: dict[Index, list[Quote]]) -> str:
-    """A message of MHW_BOOTSTRAP, with the files and sheets that it is about."""
-    about = [index for index, name in _ARGUMENTS.items() if name in message]
-    if about and about[0] in joined and re.search(r"row [0-9]+ \(", message):
-        quotes, row = joined[about[0]], rf"(?:{_ARGUMENTS[about[0]]} |(?<!_quotes ))row ([0-9]+) \([^)]*\)"
-        return re.sub(row, lambda match: quotes[int(match[1]) - 1].source, message)
-    sources = [source for index in about or by_curve for source in by_curve[index]]
-    return f"{'; '.join(dict.fromkeys(source.place for source in sources))}: {message}"
-
-
-def _curve_table(sources: Sequence[Source], date: str, options: str | None) -> tuple[Table, list[str]]:
-    held = [(source, _curves_of(source)) for source in sources]
-    by_curve = {index: [source for source, curves in held if index in curves] for index in _ARGUMENTS}
-    if not by_curve[OIS]:
+def _bootstrap(sources: Sequence[Source], date: str, curve_options: str | None) -> Curves:
+    quotes: dict[Index, list[NamedGrid]] = {}
+    for source in sources:
+        for index in _curves_of(source):
+            quotes.setdefault(index, []).append(source.table)
+    if OIS not in quotes:
         raise MhwError(
             f"{'; '.join(source.place for source in sources)}: there are no OIS quotes. Add their file or sheet, "
             "or say which quotes are OIS and which Euribor in a column headed curve."
         )
-    tables: list[Grid | Table | None] = []
-    joined, remarks = {}, []
-    for index, own in by_curve.items():
-        if len(own) < 2:
-            tables.append(own[0].grid if own else None)
-            continue
-        read = [_read(source, index, date, options) for source in own]
-        joined[index] = [quote for quotes, _ in read for quote in quotes]
-        remarks += [f"{source.place}: {remark}" for source, (_, remark) in zip(own, read, strict=True) if remark]
-        tables.append(_as_table(joined[index], index) or None)
-    try:
-        settings, (ois, ibor, ibor3m) = read_options(as_grid(options), BOOTSTRAP_OPTIONS), map(as_grid, tables)
-        return curve_table(build_curves(as_grid(date), ois, ibor, ibor3m, settings)), remarks
-    except MhwError as error:
-        raise MhwError(_located(str(error), by_curve, joined)) from None
+    options = checked_options("--curve-options", curve_options, jobs.BOOTSTRAP_OPTIONS)
+    return jobs.bootstrap(NamedGrid("--date", as_grid(date)), quotes, options)
 
 
 def gather(
@@ -211,12 +200,13 @@ def gather(
     for path in dict.fromkeys(quotes):
         named = [source for source in books[path] if source.sheet.lower() in wanted]
         used += named or _quote_sheets(books[path], vol_source)
-    curves, remarks = _curve_table(used, date, curve_options)
+    curves, remarks = _bootstrap(used, date, curve_options), []
     for source in taken:
         if source.sheet and not any(map(source.path.samefile, books)):
             books[source.path] = _untaken(source.path, taken)
     for path, sources in books.items():
         # Whoever named one sheet of vols has passed over the others knowingly.
         spare = [s.sheet for s in sources if s not in (*used, vol_source) and not (vol_sheet and _is_vols(s.sheet))]
-        remarks += [f"{path}: sheet{'s' * (len(spare) > 1)} not read: {', '.join(spare)}"] * bool(spare)
+        if spare:
+            remarks.append(f"{path}: {'sheets' if len(spare) > 1 else 'sheet'} not read: {', '.join(spare)}")
     return Market(curves, vol_source, list(dict.fromkeys(remarks)), used)

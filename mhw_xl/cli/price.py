@@ -61,7 +61,7 @@ def price_command(arguments: argparse.Namespace) -> int:
         pages = table_pages(inputs, results)
         said = remarks(inputs, results, pages)
         save(target, workbook([summary(arguments, inputs, results, said), *pages]), arguments.force)
-    show_curves(inputs.market.curves)
+    show_curves(inputs.market.curve_table)
     show_model(results.model, {})
     for about, text in said:
         print(f"{about}: {text}")

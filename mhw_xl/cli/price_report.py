@@ -39,7 +39,7 @@ def _prices(inputs: Inputs, table: Table) -> Table:
     """The strike and forward of a listed contract are futures prices."""
     rows = [
         [*row[:2], *(Figure(cell, _FUTURES_PRICE) for cell in row[2:4]), *row[4:]] if product in LISTED else row
-        for row, product in zip(table[1:], inputs.book.trades.contracts.product.tolist(), strict=True)
+        for row, product in zip(table[1:], inputs.trades.book.trades.contracts.product.tolist(), strict=True)
     ]
     return [table[0], *rows]
 
@@ -124,13 +124,13 @@ def summary(arguments: argparse.Namespace, inputs: Inputs, results: Results, sai
     failures = results.failures
     table: Table = [
         ["Section", "Item", "Value"],
-        ["Run", "Value date", Figure(inputs.curves.value_date, DATE)],
+        ["Run", "Value date", Figure(inputs.market.curves.value_date, DATE)],
         ["Run", "Status", "FAILED: see the failures below" if failures else "ok"],
         ["Run", "Version", f"mhw {__version__}"],
-        ["Book", "Trades", Figure(len(inputs.book.trades), MONEY)],
+        ["Book", "Trades", Figure(len(inputs.trades.book.trades), MONEY)],
         ["Book", "Marked to", _MARKS[arguments.marks]],
     ]
-    if inputs.credit and arguments.marks == "market":
+    if "credit" in inputs.sources and arguments.marks == "market":
         table.append(["Book", "XVA and exposure", "under the model, so a set's value may differ from its marks"])
     table += [["Book", name, reason or Figure(amount, CENTS)] for name, amount, reason in totals(results)]
     table += [["Failure", sheet, message] for message, sheet in failures.items()]
@@ -140,7 +140,7 @@ def summary(arguments: argparse.Namespace, inputs: Inputs, results: Results, sai
     for name in ("options", "curve_options", "book_options", "xva_options", "smile_spreads", "no_cashflows"):
         if given := getattr(arguments, name):
             table.append(["Option", flag(name), "yes" if given is True else given])
-    table += [["Curve", *line.split(": ", 1)] for line in curve_lines(inputs.market.curves)]
+    table += [["Curve", *line.split(": ", 1)] for line in curve_lines(inputs.market.curve_table)]
     for name, value in results.model:
         if value != "":
             table.append(["Model", name, Figure(value, _MODEL_FORMATS.get(name.split(" until ")[0], GENERAL))])
@@ -149,6 +149,6 @@ def summary(arguments: argparse.Namespace, inputs: Inputs, results: Results, sai
 
 def table_pages(inputs: Inputs, results: Results) -> list[Page]:
     """Every sheet but the summary."""
-    tables = results.tables | {"Curves": _curves(inputs.market.curves)}
+    tables = results.tables | {"Curves": _curves(inputs.market.curve_table)}
     tables["Prices"] = _prices(inputs, tables["Prices"])
     return [*(Page(name, tables[name], formats) for name, formats in _FORMATS.items() if name in tables), _fit(results)]

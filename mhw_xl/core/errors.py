@@ -7,7 +7,16 @@ from dataclasses import dataclass
 
 
 class MhwError(ValueError):
-    """Input that cannot be used. The text says what was found and what to do."""
+    """Input that cannot be used. The text says what was found and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     mhw_xl.Model(a=0.03, sigma=0.01, gamma=50)
+    ... except mhw_xl.MhwError as error:
+    ...     print(error)
+    gamma is 50, but must lie from 0 to 1. If you mean 50%, type the % sign.
+    """
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,16 @@ class Wording:
 
     add_quotes: str = "Give MHW_BOOTSTRAP its {argument}, and select the whole table"
     """How to get a curve that is missing."""
+    place_of_quotes: str = "{argument}"
+    """Where the quotes of a `{curve}` belong."""
+    quotes: str = "quotes"
+    """The quotes of a `{curve}`, after their table's name. An argument's name says which curve; a file's may not."""
+    prices: str = "MHW_BOOK"
+    """Where each trade's price and status are."""
+    other_faults: str = "see MHW_BOOK"
+    """How to learn of the other trades that failed."""
+    spreads_option: str = "the option"
+    """What says that a smile holds differences from the ATM vol."""
 
 
 wording: ContextVar[Wording] = ContextVar("wording", default=Wording())  # noqa: B039

@@ -1,18 +1,15 @@
 """Corporate bonds."""
 
-from mhw_xl.cells.credit.bonds import BOND_OPTIONS
+from mhw_xl.cells import jobs
 from mhw_xl.cells.market.curve_table import read_curves
-from mhw_xl.cells.market.model_table import read_model
-from mhw_xl.cells.market.surface.table import model_cells
-from mhw_xl.cells.results.bond_table import bond_table
 from mhw_xl.cells.values.grid import Grid, Table
-from mhw_xl.cells.values.options import read_options
+from mhw_xl.cells.values.pages import NamedGrid
 
 from .registry import BLANK, udf
 
 
 @udf(
-    options=BOND_OPTIONS,
+    options=jobs.BOND_OPTIONS,
     liquid_bonds="One issuer's liquid EUR bonds: a table headed Maturity, Coupon and Clean price (per 100).",
     time_to_sell="How long a sale takes: a tenor from spot such as 2w, 2m or 63d, or a date.",
     bonds="The bonds to price, headed Maturity and Coupon; by default those of liquid_bonds.",
@@ -26,5 +23,5 @@ def MHW_ILLIQUID_BOND(
     `Illiquid price`, `Yield spread` and `Status`. Prices are clean, per 100. A bad row of `bonds` spoils only itself;
     a bad liquid bond fails the table. [Illiquid bonds](bonds.md) gives the formulas and conventions.
     """
-    market, held = read_curves(curves), read_model(model_cells(model))
-    return bond_table(market, held, liquid_bonds, time_to_sell, bonds, read_options(options, BOND_OPTIONS))
+    liquid, wanted = NamedGrid("liquid_bonds", liquid_bonds), NamedGrid("bonds", bonds)
+    return jobs.illiquid_bond(read_curves(curves), model, liquid, time_to_sell, wanted, options)

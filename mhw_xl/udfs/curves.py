@@ -1,30 +1,19 @@
 """Curves, calibration and the surface."""
 
-from mhw_xl.cells.market.calibrating import calibrated
-from mhw_xl.cells.market.curve_table import BOOTSTRAP_OPTIONS, build_curves, curve_table, read_curves
-from mhw_xl.cells.market.model_table import (
-    CALIBRATION_OPTIONS,
-    fingerprint,
-    model_table,
-    read_model,
-    recorded,
-    settings_of,
-)
-from mhw_xl.cells.market.surface.building import SURFACE_OPTIONS, build_surface
-from mhw_xl.cells.market.surface.table import model_cells, read_source
-from mhw_xl.cells.market.vols.reading import read_basket
-from mhw_xl.cells.results import discounts, waits
-from mhw_xl.cells.results.fit_table import fit_table, profile_table
+from mhw_xl.cells import jobs
+from mhw_xl.cells.market.curve_table import curve_table, read_curves
+from mhw_xl.cells.market.surface.table import model_cells
+from mhw_xl.cells.results import discounts
 from mhw_xl.cells.values.grid import Grid, Table
 from mhw_xl.cells.values.options import read_options
+from mhw_xl.cells.values.pages import NamedGrid
+from mhw_xl.core.errors import MhwError
 
 from .registry import BLANK, udf
 
-_PROFILE_OPTIONS = (*CALIBRATION_OPTIONS, "steps")
-
 
 @udf(
-    options=BOOTSTRAP_OPTIONS,
+    options=jobs.BOOTSTRAP_OPTIONS,
     value_date="The date of the quotes. It has no default.",
     ois_quotes="Rows of OIS tenor and rate, such as 1w or 10y.",
     ibor_quotes="Rows of instrument and rate on Euribor 6m: the fixing (6m), FRAs (1x7), swaps (10y) and the basis "
@@ -41,8 +30,8 @@ def MHW_BOOTSTRAP(
     out of FRAs and futures; `Status` says whether it did, and which quotes are unused or not quoted; those have
     no discount factor. On a curve's first row it names any column or title that was not read.
     """
-    settings = read_options(options, BOOTSTRAP_OPTIONS)
-    return curve_table(build_curves(value_date, ois_quotes, ibor_quotes, ibor3m_quotes, settings))
+    quotes = jobs.quotes_by_argument(ois_quotes=ois_quotes, ibor_quotes=ibor_quotes, ibor3m_quotes=ibor3m_quotes)
+    return curve_table(jobs.bootstrap(NamedGrid("value_date", value_date), quotes, options))
 
 
 @udf(
@@ -55,10 +44,14 @@ def MHW_DISCOUNT(curves: Grid, dates: Grid, curve: Grid = BLANK, measure: Grid =
 
     `forward` is for the index's tenor from that date, and overnight on the OIS curve.
     """
-    return discounts.discount_cells(curves, dates, curve, measure)
+    try:
+        market = read_curves(curves)
+    except MhwError as error:
+        return discounts.failed_cells(error, dates, curve, measure)
+    return jobs.discount(market, dates, curve, measure)
 
 
-@udf(options=CALIBRATION_OPTIONS)
+@udf(options=jobs.CALIBRATION_OPTIONS)
 def MHW_CALIBRATE(curves: Grid, vols: Grid, options: Grid = BLANK) -> Table:
     """Fits a, sigma and gamma to swaption and cap vols, as a model table that the pricers take.
 
@@ -71,13 +64,11 @@ def MHW_CALIBRATE(curves: Grid, vols: Grid, options: Grid = BLANK) -> Table:
     `vol_type`, `shift`, `settlement` and `index`. A cap's `expiry` is its start. `vols` may also be a smile, or a
     grid of caps against strikes; `status` names whatever was not read.
     """
-    market, settings = read_curves(curves), read_options(options, CALIBRATION_OPTIONS)
-    basket = read_basket(vols, settings)
-    return model_table(calibrated(market, basket, vols, settings), market, basket, settings)
+    return jobs.calibrate(read_curves(curves), NamedGrid("vols", vols), options).table
 
 
 @udf(
-    options=SURFACE_OPTIONS,
+    options=jobs.SURFACE_OPTIONS,
     model="Three cells (a, sigma, gamma), or the table from MHW_CALIBRATE. A surface stands for its model.",
     atm_vols="ATM swaption vols: a grid with expiries down and tenors across, or rows of expiry, tenor and vol.",
     smile="Rows such as 5y10y against offsets such as -50bp, or a list. Vols, unless a title or option says spreads.",
@@ -102,10 +93,11 @@ def MHW_SURFACE(
     describe all three tables, but a title of `smile` or `cap_vols` wins over them. See
     [Vol tables](vols.md#in-a-surface).
     """
-    return build_surface(read_curves(curves), model, atm_vols, smile, cap_vols, read_options(options, SURFACE_OPTIONS))
+    vols = NamedGrid("atm_vols", atm_vols), NamedGrid("smile", smile), NamedGrid("cap_vols", cap_vols)
+    return jobs.surface(read_curves(curves), model, *vols, options)
 
 
-@udf(options=CALIBRATION_OPTIONS)
+@udf(options=jobs.CALIBRATION_OPTIONS)
 def MHW_FIT(curves: Grid, model: Grid, vols: Grid, options: Grid = BLANK) -> Table:
     """Market and model price and vol, a row for each quote.
 
@@ -114,33 +106,28 @@ def MHW_FIT(curves: Grid, model: Grid, vols: Grid, options: Grid = BLANK) -> Tab
     the out-of-the-money side unless the quote names one. It takes the calibration's options so that one cell can
     serve both, and uses those that describe the vols.
     """
-    market = read_curves(curves)
-    basket = read_basket(vols, read_options(options, CALIBRATION_OPTIONS))
-    return fit_table(market, read_source(model, market), basket)
+    return jobs.fit(read_curves(curves), model, NamedGrid("vols", vols), options)
 
 
-@udf(options=_PROFILE_OPTIONS)
+@udf(options=jobs.PROFILE_OPTIONS)
 def MHW_GAMMA_PROFILE(curves: Grid, vols: Grid, options: Grid = BLANK) -> Table:
     """The best a, sigma and error for each gamma from 0 to 1: how much the quotes say about gamma.
 
     The columns are `gamma`, `a`, `sigma`, `rmse_bp` and `status`. The options `gamma=` and `sigma=piecewise` have
     no effect here.
     """
-    settings = read_options(options, _PROFILE_OPTIONS)
-    market, basket, steps = read_curves(curves), read_basket(vols, settings), settings.get("steps", 10)
-    waits.check_gamma_profile(basket, market.value_date, steps + 1)
-    return profile_table(market, basket, settings, steps)
+    read_options(options, jobs.PROFILE_OPTIONS)  # a bad option is named before bad curves
+    return jobs.gamma_profile(read_curves(curves), NamedGrid("vols", vols), options, limited=True)
 
 
-@udf(options=CALIBRATION_OPTIONS)
+@udf(options=jobs.CALIBRATION_OPTIONS)
 def MHW_FRESHNESS(curves: Grid, model: Grid, vols: Grid, options: Grid = BLANK) -> Table:
     """Says whether a stored model table is still the calibration to these curves, vols and options.
 
     The answer is `current`, or text that starts with `stale`. It compares fingerprints and does not calibrate. A
     surface stands for its model: its own vols are not compared.
     """
-    settings, model = read_options(options, CALIBRATION_OPTIONS), model_cells(model)
-    now = read_curves(curves), read_basket(vols, settings), settings_of(settings), read_model(model)
-    # The second digest is the one that formats 1 and 2 stored.
-    is_current = any(recorded(model, "fingerprint") == fingerprint(*now, is_steady) for is_steady in (True, False))
+    read_options(options, jobs.CALIBRATION_OPTIONS)  # a bad option or surface is named before bad curves
+    model = model_cells(model)
+    is_current = jobs.is_fresh(read_curves(curves), model, NamedGrid("vols", vols), options)
     return [["current" if is_current else "stale: quotes, options or parameters have changed since the calibration"]]

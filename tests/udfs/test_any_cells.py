@@ -191,6 +191,6 @@ def test_every_documented_measure_answers(name):
 
 
 def test_a_bug_reaches_the_cell_as_a_message(monkeypatch):
-    monkeypatch.setattr("mhw_xl.udfs.curves.build_curves", lambda *arguments: 1 / 0)
+    monkeypatch.setattr("mhw_xl.cells.jobs.bootstrap", lambda *arguments: 1 / 0)
     [[error, text]] = udfs.MHW_BOOTSTRAP(*CALLS["MHW_BOOTSTRAP"])
     assert error == "#VALUE!" and "Traceback" not in text and "report" in text

@@ -13,6 +13,7 @@ from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.market.surface.table import read_dynamics
 from mhw_xl.cells.trades.book import read_book_on
 from mhw_xl.cells.values.grid import as_grid
+from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.exposure.figures import Collateral
 from mhw_xl.core.exposure.holdings import holdings
 from mhw_xl.core.exposure.timeline import Timeline
@@ -77,7 +78,8 @@ MODELS = [MODEL], [[0.0, 0.007, 1.0]], [[0.1, 0.0, 0.5]], STILL_FOR_A_WHILE
 @pytest.mark.parametrize("name", SETS)
 def test_the_default_dates_of_exposure(name):
     def dates(curves, model, table, collateral):
-        held, market = read_book_on(read_curves(as_grid(curves)), as_grid(table), {}, as_grid(FIXINGS))
+        trades, fixings = NamedGrid("trades", as_grid(table)), NamedGrid("fixings", as_grid(FIXINGS))
+        held, market = read_book_on(read_curves(as_grid(curves)), trades, {}, fixings)
         dynamics = read_dynamics(as_grid(model), market.value_date)
         return tuple(Timeline(holdings(held.trades, market, dynamics), market, collateral).days.tolist())
 

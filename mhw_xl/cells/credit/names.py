@@ -155,7 +155,7 @@ class CreditTable:
                 raise MhwError(f"{self._columns.place(row)}: {unreadable(self._typed[row], 'a name', '')}")
             near = difflib.get_close_matches(key, self._rows, 1)
             fix = f"If it is {shown(self._typed[self._rows[near[0]][0]])}, spell both alike." if near else "Add one."
-            raise MhwError(f"credit has no {self._columns.line} for {shown(name)}. {fix}")
+            raise MhwError(f"{self._columns.name} has no {self._columns.line} for {shown(name)}. {fix}")
         if key not in self._found:
             first, *repeats = self._rows[key]
             found = self._read(first)
@@ -186,9 +186,11 @@ class CreditTable:
             elif (tenor := _tenor(column.header)) is None:
                 unread.append(column.header)
             elif self._spreads.setdefault(tenor, column) is not column:
-                raise MhwError(f"credit has two sets of {tenor.label} spreads. Keep one.")
+                raise MhwError(f"{columns.name} has two sets of {tenor.label} spreads. Keep one.")
         if not (self._spreads or "hazard" in columns.cells):
-            raise MhwError('credit has no hazards or CDS spreads. Head a column "Hazard", or with a tenor such as 5y.')
+            raise MhwError(
+                f'{columns.name} has no hazards or CDS spreads. Head a column "Hazard", or with a tenor such as 5y.'
+            )
         return unread
 
     def _remark(self, headers: Sequence[Cell], nameless: Sequence[int]) -> str:
@@ -202,7 +204,7 @@ class CreditTable:
             parts.append(f"{columns.line} {columns.numbers[min(zeros)]} has a spread of 0, as a link to a blank gives")
         if self.has_collateral(OWN):
             parts.append("collateral terms of own not read: a netting set's terms hold for both sides")
-        return "; ".join(f"credit {part}" for part in parts if part)
+        return "; ".join(f"{columns.name} {part}" for part in parts if part)
 
     def _place(self, row: int) -> str:
         return self._columns.place(row, label(self._typed[row]))
@@ -258,19 +260,19 @@ class CreditTable:
             return Counterparty(self._credit(row), threshold, period)
 
 
-def read_credit(grid: Grid, curves: Curves) -> CreditTable:
-    layouts = [{name, "recovery"} for name in _NAME_COLUMNS]
-    columns = find_columns(as_page(grid, "credit"), "credit", _COLUMNS, *layouts)
+def read_credit(grid: Grid, curves: Curves, name: str = "credit") -> CreditTable:
+    layouts = [{column, "recovery"} for column in _NAME_COLUMNS]
+    columns = find_columns(as_page(grid, name), name, _COLUMNS, *layouts)
     if columns is None:
         raise MhwError(
-            "credit has no header row with Name and Recovery. Head it Name, Recovery, and Hazard or tenors such as 5y."
+            f"{name} has no header row with Name and Recovery. Head it Name, Recovery, and Hazard or tenors such as 5y."
         )
     if len(columns) > MOST_ROWS:
-        raise MhwError(f"credit has {len(columns):,} {columns.line}s, over the limit of {MOST_ROWS:,}. Select fewer.")
+        raise MhwError(f"{name} has {len(columns):,} {columns.line}s, over the limit of {MOST_ROWS:,}. Select fewer.")
     if not len(columns):
-        raise MhwError("credit has only its header. Select the whole table.")
+        raise MhwError(f"{name} has only its header. Select the whole table.")
     for title in columns.titles:
         if advice := _not_modelled(title):
-            raise MhwError(f"credit is titled {shown(title)}, but {advice}")
+            raise MhwError(f"{name} is titled {shown(title)}, but {advice}")
     columns.refuse_near_misses(["threshold", "margin_period"])
     return CreditTable(columns, curves)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mhw_xl.cells.values.grid import Grid
 from mhw_xl.cells.values.options import Options
+from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.calibration.constant_fit import VAGUE_A
 from mhw_xl.core.calibration.fit import Calibration, calibrate, priced_basket
@@ -19,10 +19,10 @@ from .vols.reading import read_basket
 _NO_FIT = "the whole table could not be fitted: fix a= in options"
 
 
-def _whole_table_note(curves: Curves, basket: Basket, vols: Grid, options: Options) -> str:
+def _whole_table_note(curves: Curves, basket: Basket, vols: NamedGrid, options: Options) -> str:
     """The a of a constant σ fitted to all of `vols`; blank if they hold no more than the basket."""
     try:
-        whole = read_basket(vols, {name: value for name, value in options.items() if name != "basket"})
+        whole = read_basket(vols.grid, {name: value for name, value in options.items() if name != "basket"}, vols.name)
         if np.count_nonzero(whole.weights) <= np.count_nonzero(basket.weights):
             return ""
         fitted = calibrate(priced_basket(whole, curves), replace(settings_of(options), piecewise=False))
@@ -34,7 +34,9 @@ def _whole_table_note(curves: Curves, basket: Basket, vols: Grid, options: Optio
     return f"the whole table gives a = {fitted.model.a:z.1%}{doubt}: fix a= in options"
 
 
-def calibrated(curves: Curves, basket: Basket, vols: Grid, options: Options, start: Model | None = None) -> Calibration:
+def calibrated(
+    curves: Curves, basket: Basket, vols: NamedGrid, options: Options, start: Model | None = None
+) -> Calibration:
     """The fit to `basket`, which was read from `vols` with these options."""
     fitted = calibrate(priced_basket(basket, curves), settings_of(options), start)
     if VAGUE_A not in fitted.status or options.get("basket", ("all",))[0] == "all":

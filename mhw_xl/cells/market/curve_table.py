@@ -21,11 +21,10 @@ from mhw_xl.cells.values.grid import (
     label,
     located,
     remembered,
-    single,
 )
-from mhw_xl.cells.values.numbers import as_futures_rate, as_number, read_decimal, read_number, tidy
+from mhw_xl.cells.values.numbers import Unit, as_futures_rate, as_number, read_decimal, read_number, tidy
 from mhw_xl.cells.values.options import OPTIONS, Options
-from mhw_xl.cells.values.pages import is_blank_page
+from mhw_xl.cells.values.pages import NamedGrid, is_blank_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.core.curves.bootstrap import bootstrap
 from mhw_xl.core.curves.checks import LARGEST_BASIS
@@ -34,11 +33,11 @@ from mhw_xl.core.curves.instruments import Kind, Quote
 from mhw_xl.core.curves.interpolation import Grid as Nodes
 from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, TIME_BASIS, Index
 from mhw_xl.core.dates.serials import iso
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.model.dynamics import Model
 
 from .instruments import is_instrument, read_instrument
-from .quotes.reading import read_quotes
+from .quotes.reading import distinct_quotes, read_quotes
 
 BOOTSTRAP_OPTIONS = ("units", "interpolation", "payment_lag", "a", "sigma", "gamma")
 HEADER = [
@@ -99,29 +98,50 @@ def _zeros(quotes: Mapping[Index, Sequence[Quote]], index: Index) -> str:
     return "every basis is 0, as a link to blanks gives" if basis and not any(quote.rate for quote in basis) else ""
 
 
-def build_curves(value_date: Grid, ois: Grid, ibor: Grid, ibor3m: Grid, options: Options) -> Curves:
-    with located("value_date"):
-        today = read_date(single(value_date))
+def _quotes_in(tables: Sequence[NamedGrid], index: Index, today: int, unit: Unit | None) -> tuple[Sequence[Quote], str]:
+    """One curve's quotes, and what was not read. Several tables must agree where they overlap."""
+    if len(tables) == 1:
+        return read_quotes(tables[0].grid, index, today, unit, tables[0].name)
+    quotes: list[Quote] = []
+    remarks = []
+    for name, grid in tables:
+        found, not_read = read_quotes(grid, index, today, unit, name)
+        quotes += found
+        if not_read:
+            remarks.append(f"{name}: {not_read}")
+    return distinct_quotes(quotes, _names(tables)), "; ".join(remarks)
+
+
+def _names(tables: Sequence[NamedGrid]) -> str:
+    return " with ".join(table.name for table in tables)
+
+
+def _has_figures(grid: Grid) -> bool:
+    """Whether there is more to it than a header."""
+    return any(cell and (is_instrument(cell) or as_number(cell)) for row in grid[1:] or grid for cell in row)
+
+
+def build_curves(today: int, tables: Mapping[Index, Sequence[NamedGrid]], options: Options) -> Curves:
+    """`tables` has at least one for OIS."""
     parameters = [options.get(name) for name in ("a", "sigma", "gamma")]
     if parameters.count(None) in (1, 2) or "piecewise" in parameters:
         raise MhwError("options: taking out convexity needs numbers for a, sigma and gamma. Give all three, or none.")
     quotes: dict[Index, Sequence[Quote]] = {}
     remarks: dict[Index, list[str]] = defaultdict(list)
-    for index, grid, name in (
-        (EURIBOR3M, ibor3m, "ibor3m_quotes"),
-        (OIS, ois, "ois_quotes"),
-        (EURIBOR6M, ibor, "ibor_quotes"),
-    ):
-        found, not_read = (
-            ((), "") if is_blank_page(grid) else read_quotes(grid, index, today, options.get("units"), name)
-        )
+    for index in (EURIBOR3M, OIS, EURIBOR6M):
+        given = tables.get(index, ())
+        filled = [table for table in given if not is_blank_page(table.grid)]
+        found, not_read = _quotes_in(filled, index, today, options.get("units"))
         if not all(math.isnan(quote.rate) for quote in found):
             quotes[index] = found
             remarks[index].append(not_read)
-        elif index == OIS or (index == EURIBOR6M and EURIBOR3M not in quotes and not is_blank_page(grid)):
-            raise MhwError(f"{name} has no quotes. Give rows of instrument and rate, such as 10y and 1.016%.")
-        elif any(cell and (is_instrument(cell) or as_number(cell)) for row in grid[1:] or grid for cell in row):
-            remarks[OIS].append(f"no quotes found in {name}")
+            continue
+        lacking = wording.get().quotes.format(curve=index.name)
+        if index == OIS or (index == EURIBOR6M and EURIBOR3M not in quotes and filled):
+            raise MhwError(
+                f"{_names(given)} has no {lacking}. Give rows of instrument and rate, such as 10y and 1.016%."
+            )
+        remarks[OIS] += [f"no {lacking} found in {table.name}" for table in given if _has_figures(table.grid)]
     for index in quotes:
         remarks[index].append(_zeros(quotes, index))
     if EURIBOR3M in quotes:

@@ -11,7 +11,7 @@ from mhw_xl.cells.values.dates import as_date, as_tenor, read_date
 from mhw_xl.cells.values.grid import Cell, Grid, attempt, is_blank, is_unquoted, label, remembered, shown
 from mhw_xl.cells.values.meaning import Lexicon, not_read, tokens
 from mhw_xl.cells.values.numbers import Unit, as_number, as_rate, header_unit, lacks_percent, read_number
-from mhw_xl.cells.values.pages import as_page
+from mhw_xl.cells.values.pages import NamedGrid, as_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary import choices
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
@@ -68,7 +68,7 @@ def _is_other_index(cell: Cell) -> bool:
     return tenor is not None and tenor.label not in _INDICES
 
 
-def _with_header(grid: Grid) -> Columns | None:
+def _with_header(grid: Grid, name: str) -> Columns | None:
     """A list that has none, by the first row with an index, a date and a number."""
     for top, row in enumerate(islice(grid, 50)):
         header = tuple(
@@ -80,10 +80,10 @@ def _with_header(grid: Grid) -> Columns | None:
             for cell in row
         )
         if {"index", "date", "rate"}.issubset(header):
-            found = find_columns((*grid[:top], header, *grid[top:]), "fixings", _COLUMNS, {"index", "date", "rate"})
+            found = find_columns((*grid[:top], header, *grid[top:]), name, _COLUMNS, {"index", "date", "rate"})
             assert found is not None
             numbers = [number - 1 for number in found.numbers]
-            return Columns("fixings", "row", numbers, found.cells, {}, found.unknown, found.titles)
+            return Columns(name, "row", numbers, found.cells, {}, found.unknown, found.titles)
     return None
 
 
@@ -100,7 +100,9 @@ def _listed(columns: Columns, unread: list[Cell]) -> list[str | None]:
         titles = [title for title in columns.titles if _EONIA not in tokens(title)]
         named = {value for title in titles for topic, value in _LEXICON.read(title).meanings if topic == "index"}
         if len(named) != 1 or not named <= _INDICES.keys():
-            raise MhwError("fixings does not say which index its rates are. Head them ESTR, Euribor 3m or Euribor 6m.")
+            raise MhwError(
+                f"{columns.name} does not say which index its rates are. Head them ESTR, Euribor 3m or Euribor 6m."
+            )
         return [named.pop()] * len(columns)
     found = {cell: _INDEX.get(words.heading(cell)) for cell in dict.fromkeys(columns["index"])}
     for row, (cell, rate) in enumerate(zip(columns["index"], columns["rate"], strict=True)):
@@ -127,21 +129,21 @@ def _remark(columns: Columns, indices: Sequence[Cell]) -> str:
         headers.append(columns.headers["index"])
     titles = [title for title in columns.titles if _LEXICON.read(title).unknown and not attempt(as_date, title)]
     parts = not_read(headers), not_read(titles, "title"), not_read(indices, "name")
-    return "; ".join(f"fixings {part}" for part in parts if part)
+    return "; ".join(f"{columns.name} {part}" for part in parts if part)
 
 
 @remembered(8)
-def read_fixings(grid: Grid) -> Published:
-    grid = as_page(grid, "fixings")
-    columns = find_columns(grid, "fixings", _COLUMNS, *_LAYOUTS)
-    columns = _with_header(grid) if columns is None else columns
+def read_fixings(grid: Grid, table_name: str = "fixings") -> Published:
+    grid = as_page(grid, table_name)
+    columns = find_columns(grid, table_name, _COLUMNS, *_LAYOUTS)
+    columns = _with_header(grid, table_name) if columns is None else columns
     if columns is None:
         raise MhwError(
-            "fixings has no header row. Head it Date, ESTR, Euribor 3m, Euribor 6m; or list index, date and rate."
+            f"{table_name} has no header row. Head it Date, ESTR, Euribor 3m, Euribor 6m; or list index, date and rate."
         )
     for text in (*columns.titles, *columns.headers.values()):
         if ("currency", "other") in _LEXICON.read(text).meanings:
-            raise MhwError(f"fixings: {shown(text)} names another currency. Give EUR fixings, or reword it.")
+            raise MhwError(f"{table_name}: {shown(text)} names another currency. Give EUR fixings, or reword it.")
     rates: dict[Index, dict[int, float]] = {}
     unread: list[Cell] = []
     date = cache(read_date)
@@ -170,7 +172,7 @@ def read_fixings(grid: Grid) -> Published:
     return Published(Fixings(rates), _remark(columns, unread), histories)
 
 
-def read_fixings_on(curves: Curves, grid: Grid) -> tuple[Fixings, str]:
+def read_fixings_on(curves: Curves, table: NamedGrid) -> tuple[Fixings, str]:
     """The fixings, and what to say of them beside today's market."""
-    fixings, remark, histories = read_fixings(grid)
+    fixings, remark, histories = read_fixings(table.grid, table.name)
     return fixings, "; ".join(filter(None, [remark, fixing_doubts(histories, curves)]))

@@ -13,7 +13,7 @@ from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.conventions import OIS, Index
 from mhw_xl.core.dates.serials import iso, month_number, to_date
 from mhw_xl.core.dates.terms import SPOT, Term
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 
 _MONTHS = r"([0-9]{1,3}) ?(?:m|mo|mths?|months?)?"
 _FRA = re.compile(rf"(?:{_MONTHS}|0d) ?(?:[x*/v]|(?<=[a-z]) ?-) ?{_MONTHS}f?")
@@ -264,7 +264,8 @@ def read_instrument(cell: Cell, index: Index, today: int) -> Instrument:
             f'{shown(cell)} does not say when this OIS runs. Give the meeting\'s dates in columns "Start" and "End".'
         )
     if as_month(cell, today):
-        raise MhwError(f"a future is on Euribor 3m, not on {index.name}. Move the row to ibor3m_quotes.")
+        place = wording.get().place_of_quotes.format(argument="ibor3m_quotes", curve="EURIBOR3M")
+        raise MhwError(f"a future is on Euribor 3m, not on {index.name}. Move the row to {place}.")
     raise unreadable(
         cell, "an instrument", "1w, 18m or 10y" + ", 1x7" * (index.months == 6) + ", 3x6, Z26" * (index.months == 3)
     )

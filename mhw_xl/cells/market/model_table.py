@@ -87,7 +87,7 @@ def fingerprint(curves: Curves, basket: Basket, settings: Settings, model: Model
     return f"fit-{hashlib.sha256(_curves_content(curves, is_steady) + numbers.tobytes()).hexdigest()[:12]}"
 
 
-def _options_text(options: Options) -> str:
+def options_text(options: Options) -> str:
     """The options that a refit for risk must repeat. Units belong to the vols' range, not to the model."""
     spell = {
         "basket": lambda value: "all" if value[0] == "all" else f"{value[0]}:{value[1].label}",
@@ -120,7 +120,7 @@ def model_table(calibration: Calibration, curves: Curves, basket: Basket, option
         ["status", basket.remarked(calibration.status)],
         ["max_error_bp", calibration.max_error_bp],
         ["quotes", float(np.count_nonzero(basket.weights))],
-        ["options", _options_text(options)],
+        ["options", options_text(options)],
         ["fingerprint", fingerprint(curves, basket, settings_of(options), model)],
     ]
     return table + piece_rows(model)

@@ -4,6 +4,7 @@ from mhw_xl.cells.credit.bonds import read_bonds, read_sale, read_zeta
 from mhw_xl.cells.values.dates import date_cell
 from mhw_xl.cells.values.grid import ERROR, Grid, Table, is_blank, is_empty
 from mhw_xl.cells.values.options import Options
+from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.credit.bonds import Bond, ZetaCurve
 from mhw_xl.core.credit.liquidity import Premium, premium, survival
 from mhw_xl.core.curves.curve import Curves
@@ -35,13 +36,15 @@ def _notes(bond: Bond, zeta: ZetaCurve, horizon: float, surviving: float, last_n
 
 
 def bond_table(
-    curves: Curves, model: Model, liquid_bonds: Grid, time_to_sell: Grid, bonds: Grid, options: Options
+    curves: Curves, model: Model, liquid_bonds: NamedGrid, time_to_sell: Grid, bonds: NamedGrid, options: Options
 ) -> Table:
     ois, settlement = curves[OIS], int(target().spot(curves.value_date))
-    liquid = read_bonds(liquid_bonds, "liquid_bonds", options.get("units"), True, settlement)
+    liquid = read_bonds(liquid_bonds.grid, liquid_bonds.name, options.get("units"), True, settlement)
     zeta = read_zeta(liquid, settlement, ois)
     sale, sale_remark = read_sale(time_to_sell, settlement)
-    wanted = liquid if is_empty(bonds) else read_bonds(bonds, "bonds", options.get("units"), False, settlement)
+    wanted = liquid
+    if not is_empty(bonds.grid):
+        wanted = read_bonds(bonds.grid, bonds.name, options.get("units"), False, settlement)
     issuer = wanted.issuer if is_blank(liquid.issuer) else liquid.issuer
     remarks = list(dict.fromkeys([sale_remark, liquid.remark, wanted.remark]))
 

@@ -26,7 +26,7 @@ def _further(book: Book, name: str, values: Floats) -> list[float | str]:
     return cells
 
 
-def book_table(book: Book, curves: Curves, source: Dynamics | Marks, measures: tuple[str, ...] = ()) -> Table:
+def book_table(book: Book, curves: Curves, source: Dynamics | Marks | None, measures: tuple[str, ...] = ()) -> Table:
     trades, remarks = book.trades, book.remarks
     found = evaluate(trades, curves, source, remarks, {name: MEASURES[name] for name in ("strike", "rate", *measures)})
     listed = np.isin(trades.contracts.product, LISTED)

@@ -4,7 +4,6 @@ from functools import partial
 
 import numpy as np
 
-from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.trades.broadcast import Broadcast
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import date_cell, read_term
@@ -53,12 +52,18 @@ def _columns(call: Broadcast, curves: Curves) -> dict[str, Floats]:
     return columns
 
 
-def discount_cells(curves: Grid, dates: Grid, curve: Grid, measure: Grid) -> Table:
+def discount_cells(curves: Curves, dates: Grid, curve: Grid, measure: Grid) -> Table:
     wanted, call = read_measure(measure, CHOICE), Broadcast({"dates": dates, "curve": curve})
     try:
         with np.errstate(all="ignore"):
-            columns = _columns(call, read_curves(curves))
+            columns = _columns(call, curves)
     except MhwError as error:
-        call.fail_all(str(error))
-        columns = dict.fromkeys(MEASURES, np.full(call.count, np.nan))
+        return failed_cells(error, dates, curve, measure)
     return answer(call, wanted, columns)
+
+
+def failed_cells(error: MhwError, dates: Grid, curve: Grid, measure: Grid) -> Table:
+    """The answer in its usual shape, with every cell at fault."""
+    wanted, call = read_measure(measure, CHOICE), Broadcast({"dates": dates, "curve": curve})
+    call.fail_all(str(error))
+    return answer(call, wanted, dict.fromkeys(MEASURES, np.full(call.count, np.nan)))

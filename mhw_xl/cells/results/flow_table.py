@@ -32,11 +32,12 @@ def _only(**cells: Any) -> list[Any]:
     return [cells.get(column, "") for column in _HEADER[1:]]
 
 
-def flow_table(book: Book, curves: Curves) -> Table:
-    if len(book.trades) > MOST_TRADES:
+def flow_table(book: Book, curves: Curves, limited: bool) -> Table:
+    """If `limited`, a table that is too long for a worksheet function is refused."""
+    if limited and len(book.trades) > MOST_TRADES:
         raise MhwError(f"trades: cash flows are listed for at most {MOST_TRADES:,} trades a call. Select fewer.")
     flows, remarks = cash_flows(book.trades, curves, book.remarks), book.remarks
-    if len(flows) > MOST_FLOWS:
+    if limited and len(flows) > MOST_FLOWS:
         raise MhwError(f"trades: {len(flows):,} payments are over the limit of {MOST_FLOWS:,}. Select fewer trades.")
     by_trade: dict[int, Table] = defaultdict(list)
     for flow in flows:

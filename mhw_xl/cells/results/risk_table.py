@@ -20,7 +20,6 @@ from mhw_xl.core.risk.ladder import Risk, SurfaceRisk, risk, surface_risk
 from mhw_xl.core.surface.marks import Marks
 
 MOST_TRADE_COLUMNS = 10_000
-VOLS_BESIDE_SURFACE = "vols: the model is a surface, which holds its own vols. Leave vols out."
 
 
 def _rate_rows(curves: Curves, found: Risk) -> Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from mhw_xl.cells.values import words
 from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_waiting, label, remembered, unreadable
 from mhw_xl.cells.values.numbers import Unit, header_multiple, header_unit
 from mhw_xl.cells.values.options import Options
-from mhw_xl.cells.values.pages import as_page, is_blank_page
+from mhw_xl.cells.values.pages import NamedGrid, as_page, is_blank_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary.trades import COLUMNS
 from mhw_xl.core.curves.curve import Curves, with_fixings
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.pricing.trades import Remarks, Trades
 
 from .columns import Survey, survey
@@ -25,6 +25,8 @@ from .doubts import doubtful_rates
 from .fields import Fields, check_count
 from .repeats import check_amounts, check_dates, implied_details, merge_dates
 from .terms import read_trades
+
+T = TypeVar("T")
 
 BOOK_OPTIONS = ("index", "settlement")
 
@@ -59,6 +61,30 @@ class Book:
             for cell, number in pairs
         ]
 
+    def copy(self) -> "Book":
+        """The same book with `remarks` of its own, as pricing adds to those."""
+        remarks = Remarks()
+        remarks.add(self.remarks)
+        return replace(self, remarks=remarks)
+
+    def part(self, rows: range) -> "Book":
+        """Some trades as a book of their own. They keep their row numbers, and pricing them leaves this as it is."""
+
+        def own(by_row: dict[int, T]) -> dict[int, T]:
+            return {at: by_row[row] for at, row in enumerate(rows) if row in by_row}
+
+        columns, said, span = self.columns, self.remarks, slice(rows.start, rows.stop, rows.step)
+        cells = {name: column[span] for name, column in columns.cells.items()}
+        left_out = {at for at, row in enumerate(rows) if row in said.left_out}
+        return replace(
+            self,
+            columns=replace(columns, numbers=columns.numbers[span], cells=cells, unknown=()),
+            trades=self.trades[np.array(rows)],
+            remarks=Remarks(own(said.faults), own(said.ended), own(said.notes), left_out),
+            unread=own(self.unread),
+            netting_sets=self.netting_sets[span],
+        )
+
     def last_words(self) -> str:
         """What a total must own up to, once the trades are priced."""
         rows, left_out = sorted(self.remarks.left_out), ""
@@ -71,7 +97,7 @@ class Book:
         """The message for some rows that are at fault, or "" if there are none."""
         if not failed:
             return ""
-        more = f" {len(failed) - 1} more failed; see MHW_BOOK." * (len(failed) > 1)
+        more = f" {len(failed) - 1} more failed; {wording.get().other_faults}." if len(failed) > 1 else ""
         return f"{self.place(min(failed))}: {self.remarks.faults[min(failed)]}{more}"
 
     def raise_first_fault(self) -> None:
@@ -111,22 +137,20 @@ def _units(columns: Columns) -> dict[str, Unit | None]:
     return {name: header_unit(columns.headers.get(name)) for name in _RATES}
 
 
-def read_book(grid: Grid, today: int, options: Options) -> Book:
+def read_book(grid: Grid, today: int, options: Options, name: str = "trades") -> Book:
     """Calls on the same table share all of the book but its `remarks`, to which pricing adds."""
-    book, remarks = _read_book(grid, today, tuple(options.items())), Remarks()
-    remarks.add(book.remarks)
-    return replace(book, remarks=remarks)
+    return _read_book(grid, today, tuple(options.items()), name).copy()
 
 
 @remembered(4)
-def _read_book(grid: Grid, today: int, given: tuple[tuple[str, Any], ...]) -> Book:
-    grid, options = as_page(grid, "trades"), dict(given)
-    columns = find_columns(grid, "trades", _COLUMNS, {"product", "strike"})
+def _read_book(grid: Grid, today: int, given: tuple[tuple[str, Any], ...], name: str) -> Book:
+    grid, options = as_page(grid, name), dict(given)
+    columns = find_columns(grid, name, _COLUMNS, {"product", "strike"})
     if columns is None:
-        raise MhwError("trades has no header row. Start it with id, product, start, tenor, strike, side, notional.")
+        raise MhwError(f"{name} has no header row. Start it with id, product, start, tenor, strike, side, notional.")
     if not len(columns):
-        raise MhwError("trades has a header and no trades. Add a row for each.")
-    check_count(len(columns), "trades")
+        raise MhwError(f"{name} has a header and no trades. Add a row for each.")
+    check_count(len(columns), name)
     found, remarks = survey(columns), Remarks()
     cells, headers, amounts = dict(columns.cells), dict(columns.headers), found.given("notional")
     if amounts and "notional" not in cells:
@@ -165,10 +189,10 @@ def _held_to_market(book: Book, curves: Curves) -> Book:
     return replace(book, doubts=f"a rate is in doubt in {first_few([ids[row] for row in sorted(doubted)])}")
 
 
-def read_book_on(curves: Curves, trades: Grid, options: Options, fixings: Grid) -> tuple[Book, Curves]:
+def read_book_on(curves: Curves, trades: NamedGrid, options: Options, fixings: NamedGrid) -> tuple[Book, Curves]:
     """A book, and the curves with its past fixings. What was not read of those is said of every trade."""
-    book = _held_to_market(read_book(trades, curves.value_date, options), curves)
-    if is_blank_page(fixings):
+    book = _held_to_market(read_book(trades.grid, curves.value_date, options, trades.name), curves)
+    if is_blank_page(fixings.grid):
         return book, curves
     published, remark = read_fixings_on(curves, fixings)
     if remark:

@@ -7,7 +7,7 @@ import numpy as np
 from mhw_xl.cells.values.grid import clean, shown
 from mhw_xl.core.arrays import Floats
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.exposure.holdings import Holdings, holdings
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.pricing.measures import evaluate
@@ -76,7 +76,7 @@ def netting_sets(book: Book, curves: Curves, dynamics: Dynamics, only: str | Non
             "trades with no netting_set, taken as one" * bool(direct and not name and has_names),
             named("left out, as listed", [row for row in rows if is_listed[row]]),
             named("left out, as expired with no exercised", [row for row in direct if row in remarks.left_out]),
-            named("see the status in MHW_BOOK of", [row for row in direct if row in remarks.notes]),
+            named(f"see the status in {wording.get().prices} of", [row for row in direct if row in remarks.notes]),
             book.remark,
         ]
         live = [row for row in direct if row not in remarks.ended and book.trades.notional[row]]

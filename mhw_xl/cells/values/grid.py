@@ -115,6 +115,10 @@ class _Shared(tuple):
     def __hash__(self) -> int:
         return self._hash
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Without the hash, which is different in another process."""
+        return _Shared, (tuple(self),)
+
 
 @lru_cache(maxsize=32)
 def _shelf(content: bytes) -> list[Grid]:

@@ -167,9 +167,19 @@ OPTIONS = {
 }
 
 
+def option_key(word: Cell) -> str:
+    """The same text for every spelling of an option's name."""
+    return _NAMES.get(words.key(word), words.key(word))
+
+
+def options_grid(values: Mapping[str, Cell]) -> Grid:
+    """Options as a range of names and values. Its header keeps the first row from being taken for one."""
+    return (("option", "value"), *values.items())
+
+
 def _pairs(grid: Grid, known: Mapping[str, str]) -> Iterator[tuple[Cell, Cell]]:
     def is_name(cell: Cell) -> bool:
-        return _NAMES.get(words.key(cell), words.key(cell)) in known
+        return option_key(cell) in known
 
     if len(grid) == 2 and len(grid[0]) > 1 and is_name(grid[0][0]) and is_name(grid[0][1]):
         grid = transposed(grid)
@@ -202,7 +212,7 @@ def read_options(grid: Grid, allowed: tuple[str, ...], of_trades: bool = False) 
     found: dict[str, Any] = {}
     with located("options"):
         for word, cell in _pairs(grid, known):
-            name = known.get(_NAMES.get(words.key(word), words.key(word)))
+            name = known.get(option_key(word))
             if name is None:
                 raise unreadable(word, "a known option here", f"one of {', '.join(allowed)}")
             if is_blank(cell):

@@ -1,10 +1,18 @@
 """A table that a user pastes, or links to a feed, before anything is read of it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from mhw_xl.core.errors import MhwError
 
 from .grid import Cell, Grid, as_table, clean, is_blank, is_empty, is_formula_text, is_waiting, shown, unreadable
+
+
+class NamedGrid(NamedTuple):
+    """A table as it was given, and what messages call it: an argument's name, or a file and its sheet."""
+
+    name: str
+    grid: Grid
 
 
 def _has_digit(cell: Cell) -> bool:

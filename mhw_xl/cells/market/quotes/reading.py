@@ -134,14 +134,12 @@ def _read_section(grid: Grid, at: int, section: Section, index: Index, today: in
     return read
 
 
-@remembered(32)
-def _read_table(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:
-    grid, (line, at, sections, remarks) = find_quotes(grid, index, units, name)
-    rows = [row for section in sections for row in _read_section(grid, at, section, index, today, name, line)]
-    quotes = [row.quote for row in rows if not math.isnan(row.quote.rate)]
+def distinct_quotes(given: Sequence[Quote], name: str) -> Sequence[Quote]:
+    """One quote for each instrument, in a fixed order. `name` is that of their table, or of all their tables."""
+    quotes = [quote for quote in given if not math.isnan(quote.rate)]
     if len(quotes) > MOST_QUOTES:
         raise MhwError(f"{name} has {len(quotes):,} quotes, and the limit is {MOST_QUOTES} a curve. Remove some.")
-    distinct = {row.quote.instrument: row.quote for row in rows} if len(quotes) < len(rows) else {}
+    distinct = {quote.instrument: quote for quote in given} if len(quotes) < len(given) else {}
     quoted: dict[object, Quote] = {}
     for quote in quotes:
         first = quoted.setdefault(quote.instrument, quote)
@@ -152,7 +150,15 @@ def _read_table(grid: Grid, index: Index, today: int, units: Unit | None, name: 
             )
     listed = [*quoted.values(), *(quote for instrument, quote in distinct.items() if instrument not in quoted)]
     listed.sort(key=lambda quote: (quote.instrument.kind, quote.instrument.end.days, quote.instrument))
-    return tuple(listed), remarks.text([header for row in rows for header in row.misdated])
+    return tuple(listed)
+
+
+@remembered(32)
+def _read_table(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:
+    grid, (line, at, sections, remarks) = find_quotes(grid, index, units, name)
+    rows = [row for section in sections for row in _read_section(grid, at, section, index, today, name, line)]
+    quotes = distinct_quotes([row.quote for row in rows], name)
+    return quotes, remarks.text([header for row in rows for header in row.misdated])
 
 
 def read_quotes(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:

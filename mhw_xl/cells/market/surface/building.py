@@ -4,11 +4,11 @@ from mhw_xl.cells.market.model_table import CALIBRATION_OPTIONS, read_model
 from mhw_xl.cells.market.vols.reading import read_vols, titled
 from mhw_xl.cells.values.grid import Grid, Table, as_grid
 from mhw_xl.cells.values.options import Options
-from mhw_xl.cells.values.pages import is_blank_page
+from mhw_xl.cells.values.pages import NamedGrid, is_blank_page
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.pricing.trades import Product
 from mhw_xl.core.surface.assembly import assemble, check
 from mhw_xl.core.surface.marks import Marks
@@ -21,11 +21,14 @@ SURFACE_OPTIONS = ("smile", *CALIBRATION_OPTIONS)
 _MOST_NAMED = 12
 
 
-def _read_beside(atm: Basket, grid: Grid, options: Options, of_caps: bool, spreads: bool = False) -> Basket | None:
+def _read_beside(
+    atm: Basket, table: NamedGrid, options: Options, of_caps: bool, spreads: bool = False
+) -> Basket | None:
     """The smile or the caps. Their own titles win over the options; a smile that names no vol type has the ATM's."""
+    name, grid = table
     if is_blank_page(grid):
         return None
-    name, lognormal = "cap_vols" if of_caps else "smile", bool(atm.vols.lognormal[0])
+    lognormal = bool(atm.vols.lognormal[0])
     said, own = titled(grid, name, of_caps), dict(options)
     if said.get("vol_type", lognormal) != lognormal:
         own = {key: value for key, value in own.items() if key not in ("units", "shift")}
@@ -53,14 +56,17 @@ def _index_note(atm: Basket, curves: Curves) -> str:
     return "1y tenors are read against Euribor 6m, as there is no 3m curve" if has_1y else ""
 
 
-def build_surface(curves: Curves, model: Grid, atm_vols: Grid, smile: Grid, cap_vols: Grid, options: Options) -> Table:
+def build_surface(
+    curves: Curves, model: Grid, atm_vols: NamedGrid, smile: NamedGrid, cap_vols: NamedGrid, options: Options
+) -> Table:
     cells, are_spreads = model_cells(model), options.get("smile") == "spreads"
     held, of_vols = read_model(cells), {name: value for name, value in options.items() if name in _OF_VOLS}
-    if "smile" not in options and not is_blank_page(smile):
-        are_spreads = bool(titled(smile, "smile", False).get("spreads"))
-    if are_spreads and is_blank_page(smile):
-        raise MhwError("options: the smile is said to hold spreads, and there is none. Give it, or drop the option.")
-    atm = read_vols(atm_vols, of_vols, "atm_vols")
+    if "smile" not in options and not is_blank_page(smile.grid):
+        are_spreads = bool(titled(smile.grid, smile.name, False).get("spreads"))
+    if are_spreads and is_blank_page(smile.grid):
+        option = wording.get().spreads_option
+        raise MhwError(f"options: the smile is said to hold spreads, and there is none. Give it, or drop {option}.")
+    atm = read_vols(atm_vols.grid, of_vols, atm_vols.name)
     away, caps = _read_beside(atm, smile, of_vols, False, are_spreads), _read_beside(atm, cap_vols, of_vols, True)
     surface = assemble(held, curves, atm, away, caps, are_spreads)
     notes = [_butterflies(check(Marks(surface, curves))), _index_note(atm, curves)]

@@ -275,9 +275,9 @@ def titled(grid: Grid, name: str, of_caps: bool) -> Options:
     return MappingProxyType(dict(_context(find_vols(grid, name, of_caps), of_caps).facts))
 
 
-def read_basket(grid: Grid, options: Options) -> Basket:
-    """The argument `vols` of a calibration."""
-    return read_vols(grid, options, "vols")
+def read_basket(grid: Grid, options: Options, name: str = "vols") -> Basket:
+    """The vols of a calibration."""
+    return read_vols(grid, options, name)
 
 
 def read_vols(grid: Grid, options: Options, name: str, of_caps: bool = False, spreads: bool = False) -> Basket:

@@ -1,0 +1,84 @@
+"""A notebook's table of trades on its way to a job, and its index and ids on their way back."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from mhw_xl.cells import jobs
+from mhw_xl.cells.trades.book import Book
+from mhw_xl.cells.values.grid import Cell, is_blank
+from mhw_xl.cells.values.pages import NamedGrid
+
+from .frames import as_frame, with_index
+from .inputs import exact_grid, frame_rows, has_row_numbers, is_frame, named, table_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _trade_rows(trades: Any) -> Any:
+    """A named level of a DataFrame's index is a column too, such as id. An unnamed one only labels the rows."""
+    if not is_frame(trades):
+        rows = table_rows(trades)
+        return rows.tolist() if getattr(rows, "ndim", 0) == 2 else rows
+    levels = [name for name in trades.index.names if name is not None and name not in trades.columns]
+    return frame_rows(trades.reset_index(levels) if levels else trades)
+
+
+def _fixings(fixings: Any) -> NamedGrid:
+    if hasattr(fixings, "to_frame"):  # a Series, named after its index
+        fixings = fixings.to_frame()
+    if is_frame(fixings) and fixings.index.name is None and not has_row_numbers(fixings):
+        fixings = fixings.rename_axis("Date")
+    return named("fixings", fixings)
+
+
+class NotebookTrades:
+    """`tables` are what a job takes."""
+
+    def __init__(self, trades: Any, fixings: Any) -> None:
+        self._given, self._rows = trades, _trade_rows(trades)
+        self.tables = jobs.BookTables(NamedGrid("trades", exact_grid(self._rows)), _fixings(fixings))
+
+    def _index(self, book: Book) -> "pd.Index | None":
+        """The DataFrame's label for each trade. A row that is blank is no trade."""
+        if not is_frame(self._given) or book.columns.line != "row":
+            return None
+        return self._given.index[[number - 2 for number in book.columns.numbers]]  # the header is row 1
+
+    def _own_ids(self, book: Book) -> list[Any]:
+        """Each trade's id as the caller has it, or None where there is none."""
+        columns, grid = book.columns, self.tables.trades.grid
+        if "id" not in columns.cells:
+            index = self._index(book)
+            has_labels = index is not None and index.nlevels == 1 and index.name is None and index.dtype.kind == "O"
+            return list(index) if index is not None and has_labels else [None] * len(columns)
+        header = columns.headers["id"]
+        top, left = next((at, row.index(header)) for at, row in enumerate(grid) if header in row)
+        places = [(number - 1, left) if columns.line == "row" else (top, number - 1) for number in columns.numbers]
+        return [None if is_blank(grid[row][column]) else self._rows[row][column] for row, column in places]
+
+    def ids(self, book: Book) -> list[Any]:
+        """Each trade's id as it was given. A trade with none is known by its row."""
+        return [cell if own is None else own for cell, own in zip(book.ids(), self._own_ids(book), strict=True)]
+
+    def frame(self, result: jobs.BookResult, dates: tuple[str, ...] = ()) -> "pd.DataFrame":
+        """With the caller's ids, and with the caller's index if each row is a trade."""
+        frame, book, rows = as_frame(result.table, dates), result.book, result.trade_rows
+        if "id" not in result.table[0]:
+            return frame
+        ids = self.ids(book)
+        if rows is None:
+            by_cell: dict[Cell, Any] = dict(zip(book.ids(), ids, strict=True))
+            column = result.table[0].index("id")
+            frame["id"] = _id_column([by_cell[row[column]] for row in result.table[1:]])
+            return frame
+        frame["id"] = _id_column([ids[row] for row in rows])
+        index = self._index(book)
+        return frame if index is None else with_index(frame, index[list(rows)])
+
+
+def _id_column(ids: Sequence[Any]) -> "pd.Series":
+    """Beside one float, pandas would make floats of them all."""
+    import pandas as pd
+
+    return pd.Series(ids, dtype=object if len(set(map(type, ids))) > 1 else None)
