@@ -5,12 +5,15 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 import pytest
 
+import mhw_xl
 from mhw_xl import udfs
 from mhw_xl.cells.jobs import books, calibration
+from mhw_xl.cells.trades import book as book_reader
 from mhw_xl.cli import main
 from mhw_xl.excel.files import sources, tables
 
@@ -286,3 +289,95 @@ def test_a_terminal_gets_no_log_of_stages(price, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     assert price()[0] == 0
     assert "Writing the report" in terminal.getvalue() and terminal.getvalue().count("\n") <= 1
+
+
+def as_cells(frame):
+    """A notebook's result as a worksheet function would give it."""
+    dates = {name: (frame[name] - dt.datetime(1899, 12, 30)).dt.days for name in frame.select_dtypes("datetime")}
+    frame = frame.assign(**dates)
+    return [list(frame.columns), *frame.astype(object).where(frame.notna(), "").values.tolist()]
+
+
+@pytest.mark.parametrize("marks", ["model", "market"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"gamma": 0, "a": 0.03, "basket": "diagonal:10y", "fit": "vol"},
+        {"gamma": 0.5, "a": 0.05, "basket": "diagonal:10y", "sigma": "piecewise", "index": "3m"},
+    ],
+)
+def test_the_three_front_ends_give_the_same_numbers(price, options, marks):
+    vols = [*VOLS, ["2y", "2y", 0.004], ["5y", "10y", 0.0075]]
+    trades = [*TRADES, ["5y5y", "swaption", "5y", "5y", "ATM", "payer", 1e6, "Bank A"]]
+    trades[2] = ["1m1y", *trades[2][1:]]
+    credit, text = [row[:3] for row in CREDIT], "; ".join(f"{name}={value}" for name, value in options.items())
+    for name, table in {"vols": vols, "trades": trades, "credit": credit}.items():
+        write(name, table)
+    assert price("--marks", marks, "--options", text, "--credit", "credit.csv")[0] == 0
+
+    table = udfs.MHW_BOOTSTRAP(DATE, QUOTES, QUOTES, QUOTES)
+    cells = udfs.MHW_CALIBRATE(table, vols, text)
+    curves = mhw_xl.bootstrap(DATE, QUOTES, QUOTES, QUOTES)
+    model = mhw_xl.calibrate(curves, vols, **options)
+    assert as_cells(mhw_xl.fit(curves, model, vols)) == udfs.MHW_FIT(table, cells, vols, text)
+    if marks == "market":
+        cells, model, vols = (
+            udfs.MHW_SURFACE(table, cells, vols, None, None, text),
+            mhw_xl.surface(curves, model, vols),
+            None,
+        )
+        assert model.table() == cells
+    notebook = {
+        "Curves": mhw_xl.nodes(curves),
+        "Prices": mhw_xl.price(curves, model, trades, fixings=FIXINGS),
+        "Risk": mhw_xl.risk(curves, model, trades, vols, fixings=FIXINGS),
+        "Cash flows": mhw_xl.cashflows(curves, trades, fixings=FIXINGS),
+        "XVA": mhw_xl.xva(curves, model, trades, credit, fixings=FIXINGS),
+        "Exposure": mhw_xl.exposure(curves, model, trades, fixings=FIXINGS),
+    }
+    worksheet = {
+        "Curves": table,
+        "Prices": udfs.MHW_BOOK(table, cells, trades, None, FIXINGS),
+        "Risk": udfs.MHW_RISK(table, cells, trades, vols, None, FIXINGS),
+        "Cash flows": udfs.MHW_CASHFLOWS(table, trades, None, FIXINGS),
+        "XVA": udfs.MHW_XVA(table, cells, trades, credit, None, FIXINGS),
+        "Exposure": udfs.MHW_EXPOSURE(table, cells, trades, None, None, FIXINGS),
+    }
+    command = report()
+    for sheet, expected in worksheet.items():
+        assert as_cells(notebook[sheet]) == expected, sheet
+        assert_same(command[sheet], expected)
+
+
+def test_fixings_are_read_once(price, monkeypatch):
+    monkeypatch.setattr(book_reader, "read_fixings_on", counted := mock.Mock(wraps=book_reader.read_fixings_on))
+    assert price("--credit", "credit.csv")[0] == 0 and counted.call_count == 1
+
+
+def test_a_name_that_looks_like_advice_is_left_as_it_is(price):
+    write("trades", [TRADES[0], *([name, "swap", "spot", "5y", "high", "payer"] for name in ("MHW_BOOK", "b"))])
+    err = price()[2]
+    assert "there is no ladder: trades.csv row 2 (MHW_BOOK): strike" in err and "1 more failed; see Prices." in err
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "flags", "message"),
+    [
+        ("vols", VOLS[:2], (), "mhw: vols.csv: vols: 1 quote cannot determine"),
+        (
+            "quotes",
+            [row for row in QUOTES if row[0] in ("curve", "EURIBOR6M")],
+            (),
+            "mhw: quotes.csv has no OIS quotes",
+        ),
+        ("quotes", [*QUOTES, ["EURIBOR6M", "Z16", 99.9]], (), "Move the row to the EURIBOR3M quotes."),
+        ("trades", TRADES[3:], (), "mhw: trades.csv has no header row"),
+        ("fixings", [["when", "what"], ["a", "b"]], (), "mhw: fixings.csv has no header row"),
+        ("credit", CREDIT[:1], ("--credit", "credit.csv"), "mhw: credit.csv has only its header"),
+        ("quotes", QUOTES, ("--curve-options", "fit=vol"), "mhw: --curve-options: "),
+    ],
+)
+def test_a_message_names_the_commands_own_files_and_flags(price, name, table, flags, message):
+    write(name, table)
+    code, _, err = price(*flags)
+    assert code == 1 and message in err and "MHW_" not in err

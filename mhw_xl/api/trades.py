@@ -21,7 +21,10 @@ def _trade_rows(trades: Any) -> Any:
         rows = table_rows(trades)
         return rows.tolist() if getattr(rows, "ndim", 0) == 2 else rows
     levels = [name for name in trades.index.names if name is not None and name not in trades.columns]
-    return frame_rows(trades.reset_index(levels) if levels else trades)
+    flat = trades.reset_index(drop=True)
+    for position, name in enumerate(levels):  # reset_index would turn long integers beside a float into floats
+        flat.insert(position, name, trades.index.get_level_values(name))
+    return frame_rows(flat)
 
 
 def _fixings(fixings: Any) -> NamedGrid:
