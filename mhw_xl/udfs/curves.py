@@ -128,6 +128,6 @@ def MHW_FRESHNESS(curves: Grid, model: Grid, vols: Grid, options: Grid = BLANK) 
     surface stands for its model: its own vols are not compared.
     """
     read_options(options, jobs.CALIBRATION_OPTIONS)  # a bad option or surface is named before bad curves
-    model = model_cells(model)
+    model_cells(model)
     is_current = jobs.is_fresh(read_curves(curves), model, NamedGrid("vols", vols), options)
     return [["current" if is_current else "stale: quotes, options or parameters have changed since the calibration"]]
