@@ -80,7 +80,6 @@ def test_swaps_need_no_model():
     assert mhw_xl.risk(CURVES, None, trades).equals(mhw_xl.risk(CURVES, HELD, trades).query("Curve != 'MODEL'"))
 
 
-@pytest.mark.xfail(strict=True, reason="the core prices an option at zero vol when it has no model")
 def test_an_option_without_a_model_raises():
     for name in ("swaption", "cash swaption", "cap", "bermudan", "stir option"):
         for function, *more in ((mhw_xl.price,), (mhw_xl.risk,), (mhw_xl.scenarios, [25])):

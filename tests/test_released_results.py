@@ -169,6 +169,8 @@ REWORDED = {
         "ibor3m_quotes row 12 (12y): the unit is bp, but the largest of ibor3m_quotes is 0.0108, so the cells look "
         "like decimals already. Take the bp out of the header or options; if they are not, also type it in each cell.",
     ),
+    # A notebook's number is no longer made into text, so it has no quotation marks.
+    "exposure bad 1": (0, "options: quantile: 0.2 is not from 50% to 99.9%."),
     # A FRA with a date and no tenor is most often 3/9, as Excel took it.
     "MHW_BOOK bad 28": (
         5,

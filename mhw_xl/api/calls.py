@@ -10,6 +10,8 @@ _OF_PYTHON = Wording(
     add_quotes="Give mhw_xl.bootstrap its {argument}",
     prices="mhw_xl.price",
     other_faults="mend this one, and mhw_xl.price names the next",
+    give_model="Give it in place of None",
+    risk="mhw_xl.risk",
     spreads_option="spreads=True",
 )
 

@@ -11,6 +11,7 @@ from mhw_xl.cells.market.curve_table import curve_table
 from mhw_xl.cells.values.grid import as_grid, is_blank
 from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.curves import curve as core
+from mhw_xl.core.dates.currencies import DEFAULT_CURRENCY
 from mhw_xl.core.errors import MhwError
 
 from .calls import notebook_call
@@ -198,11 +199,13 @@ def bootstrap(
     >>> mhw_xl.bootstrap("2025-06-02", ois, euribor, interpolation="cubic")
     Curves(2025-06-02: OIS, EURIBOR6M)
     """
+    tables = {"ois_quotes": ois_quotes, "ibor_quotes": ibor_quotes, "ibor3m_quotes": ibor3m_quotes}
+    tables |= {
+        index.argument: options.pop(index.argument) for index in DEFAULT_CURRENCY.indices if index.argument in options
+    }
+    quotes = jobs.quotes_by_argument(**{name: grid_of(table) for name, table in tables.items()})
     chosen = given(
         units=units, interpolation=interpolation, payment_lag=payment_lag, a=a, sigma=sigma, gamma=gamma, **options
-    )
-    quotes = jobs.quotes_by_argument(
-        ois_quotes=grid_of(ois_quotes), ibor_quotes=grid_of(ibor_quotes), ibor3m_quotes=grid_of(ibor3m_quotes)
     )
     built = jobs.bootstrap(NamedGrid("value_date", as_grid(value_date)), quotes, option_cells(chosen))
     return Curves(*_field_values(built))

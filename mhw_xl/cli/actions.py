@@ -12,7 +12,7 @@ from mhw_xl.cells import jobs
 from mhw_xl.cells.market.doubts import DOUBTS
 from mhw_xl.cells.values.fingerprint import fingerprint
 from mhw_xl.cells.values.grid import as_grid, is_error, label
-from mhw_xl.core.dates import calendar
+from mhw_xl.core.dates.currencies import EUR
 from mhw_xl.core.dates.serials import serial, to_date
 from mhw_xl.excel.addin import build, doctor, install
 from mhw_xl.excel.files import sources
@@ -32,7 +32,7 @@ from .market import checked_options, gather, working_on
 def _desk_demo(path: Path, force: bool) -> int:
     if path.exists() and not force:  # before the wait
         raise in_the_way(path)
-    today = to_date(int(calendar.target().add_business_days(serial(date.today()) + 1, -1)))
+    today = to_date(int(EUR.calendar.add_business_days(serial(date.today()) + 1, -1)))
     print(f"A made-up market of {today}, and a made-up book. Calibrating and running XVA...", flush=True)
     saved = illustration(today)
     show_model(saved.inputs["StoredModel"], {})

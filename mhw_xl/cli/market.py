@@ -1,6 +1,6 @@
 """A market gathered from files: which sheet holds which curve, and the curves that they make."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +11,22 @@ from mhw_xl.cells import jobs
 from mhw_xl.cells.market.curve_table import curve_table
 from mhw_xl.cells.market.quotes.layouts import curves_in
 from mhw_xl.cells.market.vols.cells import said
-from mhw_xl.cells.values.grid import Grid, Table, as_grid, located
+from mhw_xl.cells.values import words
+from mhw_xl.cells.values.grid import Cell, Grid, Table, as_grid, located
 from mhw_xl.cells.values.options import read_options
 from mhw_xl.cells.values.pages import NamedGrid
+from mhw_xl.cells.vocabulary.indices import (
+    ANY_TERM_INDEX,
+    alternatives,
+    basis_named,
+    own_currency,
+    term_indices,
+    term_titles,
+)
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, Index
+from mhw_xl.core.dates.indices import Basis, Index
 from mhw_xl.core.errors import MhwError
 from mhw_xl.excel.files.reading import read_sheets
-
-_CURVES = {"ois": OIS, "6m": EURIBOR6M, "3m": EURIBOR3M}
 
 
 class Source(NamedTuple):
@@ -118,7 +125,9 @@ def _vol_sheet(sources: list[Source], sheet: str | None) -> Source:
 def _curve_named(name: str) -> Index | None:
     """The one curve in a name such as `ESTR`, `eur_6m` or `Euribor`."""
     found = {*said(name, "index"), *said(name, "index_tenor")}
-    curves = {_CURVES[word] for word in found if word in _CURVES} or {EURIBOR6M for word in found if word == "euribor"}
+    curves = {index for index in map(words.TRADE_INDEX.get, found) if index}
+    if not curves and ANY_TERM_INDEX in found:
+        curves = {own_currency().main_index}
     return curves.pop() if len(curves) == 1 else None
 
 
@@ -137,24 +146,36 @@ def _quote_sheets(sources: list[Source], vols: Source) -> list[Source]:
     return chosen
 
 
+def _bases_in(cells: Iterable[Cell]) -> list[Basis]:
+    return [basis for cell in cells for basis in map(basis_named, said(cell, "index")) if basis]
+
+
+def _built_by(basis: Basis) -> Index:
+    """The main index has swaps of its own."""
+    return basis.longer if basis.shorter is own_currency().main_index else basis.shorter
+
+
 def _curves_of(source: Source) -> set[Index]:
     """A name beats a lone header such as `Swap rate`. The reader refuses a header that is plainly of another curve."""
-    held = curves_in(source.grid)
+    held, currency = curves_in(source.grid), own_currency()
     if len(held) > 1:
         return held
     for name in filter(None, [source.sheet, source.path.stem]):
         if "other" in (*said(name, "index"), *said(name, "currency")):
-            raise MhwError(f"{source.place}: by its name it is not of EUR OIS or Euribor 3m or 6m. Leave it out.")
-        if "3s6s" in said(name, "index") or "basis" in name.lower():
-            if not any("3s6s" in said(cell, "index") for row in source.grid for cell in row):
-                raise MhwError(f'{source.place}: by its name it holds a basis. Head its column "3s6s basis (bp)".')
-            return held or {EURIBOR3M}
+            ours = f"{currency.code} OIS or {term_titles(term_indices())}"
+            raise MhwError(f"{source.place}: by its name it is not of {ours}. Leave it out.")
+        if bases := _bases_in([name]) or (currency.bases[:1] if "basis" in name.lower() else []):
+            if not (quoted := _bases_in(cell for row in source.grid for cell in row)):
+                header = f"{bases[0].name} basis (bp)"
+                raise MhwError(f'{source.place}: by its name it holds a basis. Head its column "{header}".')
+            return held or {_built_by(quoted[0])}
         if curve := _curve_named(name):
             return {curve}
     if not held:
+        main, names = currency.main_index, alternatives(["OIS", *(index.title for index in currency.term_indices)])
         raise MhwError(
-            f"{source.place}: it does not say which quotes are OIS and which Euribor. Head its columns curve, "
-            "instrument, rate; or tenor, OIS, Euribor 6m; or put OIS, Euribor 6m or Euribor 3m in its name."
+            f"{source.place}: it does not say which quotes are OIS and which {main.family}. Head its columns curve, "
+            f"instrument, rate; or tenor, OIS, {main.title}; or put {names} in its name."
         )
     return held
 
@@ -164,10 +185,10 @@ def _bootstrap(sources: Sequence[Source], date: str, curve_options: str | None) 
     for source in sources:
         for index in _curves_of(source):
             quotes.setdefault(index, []).append(source.table)
-    if OIS not in quotes:
+    if own_currency().overnight not in quotes:
         raise MhwError(
             f"{'; '.join(source.place for source in sources)}: there are no OIS quotes. Add their file or sheet, "
-            "or say which quotes are OIS and which Euribor in a column headed curve."
+            f"or say which quotes are OIS and which {own_currency().main_index.family} in a column headed curve."
         )
     options = checked_options("--curve-options", curve_options, jobs.BOOTSTRAP_OPTIONS)
     return jobs.bootstrap(NamedGrid("--date", as_grid(date)), quotes, options)

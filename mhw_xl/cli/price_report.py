@@ -10,7 +10,7 @@ from mhw_xl.cells.trades.book import first_few
 from mhw_xl.cells.values.grid import ERROR, Cell, Table
 from mhw_xl.cells.values.options import EXTRA_MEASURES
 from mhw_xl.core.arrays import BP
-from mhw_xl.core.pricing.trades import LISTED
+from mhw_xl.core.pricing.product import Strike
 from mhw_xl.excel.files.tables import Figure, Page, continued
 from mhw_xl.excel.template.layout import BASIS_POINTS, CENTS, DATE, FACTOR, FINE_RATE, GENERAL, MONEY, TINY
 
@@ -37,9 +37,10 @@ _MARKS = {"market": "the market's vols", "model": "the model"}
 
 def _prices(inputs: Inputs, table: Table) -> Table:
     """The strike and forward of a listed contract are futures prices."""
+    are_prices = inputs.trades.book.trades.contracts.where(lambda product: product.strike is Strike.PRICE)
     rows = [
-        [*row[:2], *(Figure(cell, _FUTURES_PRICE) for cell in row[2:4]), *row[4:]] if product in LISTED else row
-        for row, product in zip(table[1:], inputs.trades.book.trades.contracts.product.tolist(), strict=True)
+        [*row[:2], *(Figure(cell, _FUTURES_PRICE) for cell in row[2:4]), *row[4:]] if is_price else row
+        for row, is_price in zip(table[1:], are_prices.tolist(), strict=True)
     ]
     return [table[0], *rows]
 

@@ -71,6 +71,14 @@ class Rowwise:
             elif column is not None:
                 yield column
 
+    def content(self) -> bytes:
+        """Equal for those whose columns are equal, as a cache's key. No column may hold objects."""
+        columns = (getattr(self, column.name) for column in fields(self))  # type: ignore[arg-type]
+        parts = (
+            b"" if one is None else one.content() if isinstance(one, Rowwise) else one.tobytes() for one in columns
+        )
+        return b"|".join(parts)
+
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         """One after another. A column that the first lacks, all must lack."""

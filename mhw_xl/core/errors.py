@@ -36,6 +36,9 @@ class Wording:
     """Where each trade's price and status are."""
     other_faults: str = "see MHW_BOOK"
     """How to learn of the other trades that failed."""
+    give_model: str = "Give it as the last argument"
+    """How to give a model that was left out."""
+    risk: str = "MHW_RISK"
     spreads_option: str = "the option"
     """What says that a smile holds differences from the ATM vol."""
 

@@ -3,9 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from mhw_xl.cells.results.measures import Pricing, price_cells
+from mhw_xl.cells.results.measures import Pricing, as_futures_price, in_price_points, price_cells
 from mhw_xl.cells.values.grid import Grid, Table, is_empty
-from mhw_xl.core.pricing.trades import Product
+from mhw_xl.core.pricing.products.bermudan import BERMUDAN
+from mhw_xl.core.pricing.products.capfloor import CAP_FLOOR
+from mhw_xl.core.pricing.products.stir import FRA, FUTURE, STIR_OPTION
+from mhw_xl.core.pricing.products.swap import SWAP
+from mhw_xl.core.pricing.products.swaption import SWAPTION
 
 from .registry import BLANK, Udf, udf
 
@@ -20,28 +24,28 @@ _CAP_SIDE = "cap, floor or straddle."
 _ATM: Grid = (("ATM",),)
 
 _SWAP = Pricing(
-    Product.SWAP,
+    SWAP,
     ("price", *_ON_SWAP, "delta", "start", "end"),
     (*_RUNNING, "product", *_LEGS, "floor", *_SCHEDULE),
     {"strike": "fixed_rate"},
     by_name=_BY_NAME,
 )
 _SWAPTION = Pricing(
-    Product.SWAPTION,
+    SWAPTION,
     ("price", *_ON_SWAP, "normal_vol", *_GREEKS, "expiry", "start", "end"),
     ("units", "index", "settlement", *_ON_SWAP_OPTIONS),
     {"start": "expiry"},
     by_name=(*_BY_NAME, "forward_premium"),
 )
 _CAP = Pricing(
-    Product.CAPFLOOR,
+    CAP_FLOOR,
     ("price", *_ON_SWAP, "normal_vol", *_GREEKS, "start", "end"),
     (*_RUNNING, *_SCHEDULE),
     breakdown="caplets",
     by_name=_BY_NAME,
 )
 _BERMUDAN = Pricing(
-    Product.BERMUDAN,
+    BERMUDAN,
     ("price", *_ON_SWAP, "european", *_GREEKS, "expiry", "start", "end"),
     ("units", "index", *_ON_SWAP_OPTIONS),
     {"start": "expiry"},
@@ -49,15 +53,19 @@ _BERMUDAN = Pricing(
     _BY_NAME,
 )
 _FRA = Pricing(
-    Product.FRA, ("rate", "price", "forward", "convexity", "expiry", "start", "end"), names={"start": "period"}
+    FRA,
+    ("rate", "price", "forward", "convexity", "expiry", "start", "end"),
+    names={"start": "period"},
+    quoted=as_futures_price,
 )
-_FUTURE = Pricing(Product.FUTURE, ("price", "rate", *_FRA.measures[2:]), names={"start": "contract"})
+_FUTURE = Pricing(FUTURE, ("price", "rate", *_FRA.measures[2:]), names={"start": "contract"}, quoted=as_futures_price)
 _STIR_OPTION = Pricing(
-    Product.STIR_OPTION,
+    STIR_OPTION,
     ("price", "strike", "rate", "forward", "normal_vol", *_GREEKS, "expiry", "start", "end"),
     ("index", "position", "exercised", "netting_set"),
     {"start": "contract"},
     by_name=("theta",),
+    quoted=in_price_points,
 )
 _SWAPTION_FROM_VOL, _CAP_FROM_VOL = (replace(p, options=(*p.options, "vol_type", "shift")) for p in (_SWAPTION, _CAP))
 _SWAPTION_VOL, _CAP_VOL = (replace(p, measures=("vol", *p.measures)) for p in (_SWAPTION_FROM_VOL, _CAP_FROM_VOL))

@@ -10,12 +10,14 @@ import QuantLib as ql
 from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.values.grid import as_grid
 from mhw_xl.cells.values.table import find_columns
+from mhw_xl.core.dates.currencies import EURIBOR6M
 from mhw_xl.core.dates.terms import SPOT, Term, Terms
 from mhw_xl.core.model import lattice
 from mhw_xl.core.model.dynamics import Dynamics, Model
 from mhw_xl.core.pricing.position import Position
+from mhw_xl.core.pricing.products.swaption import SWAPTION
 from mhw_xl.core.pricing.resolution import resolve
-from mhw_xl.core.pricing.trades import Contracts, Product, Remarks
+from mhw_xl.core.pricing.trades import Contracts, Remarks
 from mhw_xl.core.pricing.underlying import Underlying
 from mhw_xl.udfs import MHW_BERMUDAN, MHW_BOOK, MHW_BOOTSTRAP, MHW_SWAPTION
 from tests.benchmarks.timing import Row, duration, faster, race
@@ -105,7 +107,7 @@ def book():
 
     _, _, days, tenors, strikes, sides, _ = zip(*rows, strict=True)
     lengths = Terms.of([Term(12 * int(tenor[:-1])) for tenor in tenors])
-    kinds = np.full(len(rows), Product.SWAPTION), np.full(len(rows), 6)
+    kinds = np.full(len(rows), SWAPTION.code), np.full(len(rows), EURIBOR6M.code)
     contracts = Contracts(*kinds, Terms.on(np.array(days, int)), lengths, Terms.of([SPOT], len(rows)))
     signs, strikes = np.where(np.array(sides) == "payer", 1.0, -1.0), np.array(strikes)
     market = read_curves(as_grid(curves))

@@ -12,12 +12,12 @@ import pytest
 import QuantLib as ql
 
 from mhw_xl import udfs
+from mhw_xl.core.caching import clear_caches
 from mhw_xl.core.curves.curve import Curve
-from mhw_xl.core.curves.interpolation import INTERPOLATIONS, Grid
-from mhw_xl.core.dates.calendar import target
+from mhw_xl.core.curves.interpolation import INTERPOLATIONS, NodeDates
+from mhw_xl.core.dates.currencies import EUR
 from mhw_xl.udfs import ribbon
 from mhw_xl.udfs.registry import FUNCTIONS
-from tests.support.caches import forget
 from tests.support.calls import HEADER, book, good_calls
 from tests.support.markets import ERROR, PAPER, ROOT, WITH_3M, one
 from tests.support.quantlib import ACT360, BOND_BASIS, Desk
@@ -86,7 +86,7 @@ def in_a_new_process(labels, hash_seed):
 def cold():
     results = {}
     for label in CALLS:
-        forget()
+        clear_caches()
         results[label] = call(label)
     assert "internal error" not in str(results)
     assert [name for name in FUNCTIONS if ERROR in str(results[name])] == []
@@ -116,8 +116,8 @@ def test_and_a_process_that_does_nothing_else(cold, name):
 
 @pytest.mark.parametrize("scheme", INTERPOLATIONS)
 def test_a_curve_that_has_tabulated_itself_gives_the_same_bits_on_every_day_of_the_calendar(scheme):
-    nodes = Grid(np.array([42257, 42300, 43000, 47000]), scheme), np.array([1.0, 1.0002, 0.99, 0.85])
-    days, tabulated = np.arange(42000, len(target().adjusted)), Curve(*nodes)
+    nodes = NodeDates(np.array([42257, 42300, 43000, 47000]), scheme), np.array([1.0, 1.0002, 0.99, 0.85])
+    days, tabulated = np.arange(42000, len(EUR.calendar.adjusted)), Curve(*nodes)
     whole = tabulated.discount(days)
     parts = np.concatenate([Curve(*nodes).discount(part) for part in np.array_split(days, 37)])
     assert tabulated._daily is not None and np.array_equal(whole, parts)
@@ -139,6 +139,6 @@ def test_a_stub_that_looks_past_2100_keeps_its_price(curves):
     floating = stub_rate * ACT360.yearFraction(stub, end) * desk.discount(end)
     floating += sum(forward(s, e, 6) * ACT360.yearFraction(s, e) * desk.discount(e) for s, e in pairwise(dates))
     fixed = sum(BOND_BASIS.yearFraction(s, e) * desk.discount(e) for s, e in pairwise([start, dates[2], stub, end]))
-    forget()
+    clear_caches()
     prices = {one(udfs.MHW_SWAP(curves, *LATE_STUB)) for _ in range(40)}
     assert list(prices) == [pytest.approx(1e6 * (floating - 0.02 * fixed), rel=1e-7)]

@@ -7,11 +7,11 @@ from unittest import mock
 
 import pytest
 
+from mhw_xl.core.caching import clear_caches
 from mhw_xl.core.model import lattice
 from mhw_xl.core.surface import caplets
 from mhw_xl.excel.desk import desk_inputs
 from mhw_xl.udfs import MHW_BOOK, MHW_BOOTSTRAP, MHW_RISK, MHW_SURFACE
-from tests.support.caches import forget
 from tests.support.markets import ERROR
 
 DATE, BERMUDANS = dt.date(2025, 6, 30), 3
@@ -53,7 +53,7 @@ def test_a_change_gives_what_a_new_process_would(change):
     assert ERROR not in str(before)
     assert after[1] != before[1]
     assert ERROR not in (after[0][0][0], after[1][0][0])  # two refusals would agree whatever was kept
-    forget()
+    clear_caches()
     afresh = tick(CHANGES[change])
     for found, expected in zip((*after, *back), (*afresh, *before), strict=True):
         assert found == expected

@@ -16,9 +16,8 @@ from mhw_xl.cells.values.grid import as_grid
 from mhw_xl.core.effort.sizes import sizes
 from mhw_xl.core.model import kernel
 from mhw_xl.core.pricing import underlying
-from mhw_xl.core.pricing.products.bermudan import Rights
+from mhw_xl.core.pricing.products.bermudan import ExerciseSchedule
 from mhw_xl.core.pricing.resolution import resolve
-from mhw_xl.core.pricing.trades import Product
 from tests.support.calls import CREDIT, book
 from tests.support.markets import MODEL, PAPER, WITH_3M, message, records
 
@@ -238,7 +237,7 @@ def test_a_trades_size_is_that_of_its_schedule():
     for rows, batch in batches:
         assert found.periods[rows] == pytest.approx(batch.periods.swaps.counts, abs=1)
         assert (today + found.end[rows]).tolist() == batch.periods.end[batch.periods.swaps.last].tolist()
-        if batch.product in (Product.BERMUDAN, Product.SWAPTION, Product.PAR_YIELD):
-            assert found.rights[rows].tolist() == Rights.of(batch).trades.counts.tolist()
+        if batch.product.is_swaption:
+            assert found.rights[rows].tolist() == ExerciseSchedule.of(batch).trades.counts.tolist()
         else:
             assert found.rights[rows].tolist() == (found.periods[rows] * batch.is_strip).tolist()

@@ -11,10 +11,10 @@ from mhw_xl.cells.values.numbers import Unit, as_number, as_rate, column_unit, i
 from mhw_xl.cells.values.pages import as_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary import bonds as vocabulary
+from mhw_xl.cells.vocabulary.indices import OURS, currency_meanings, index_meanings, own_currency
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
 from mhw_xl.core.credit.bonds import Bond, ZetaCurve
 from mhw_xl.core.curves.curve import Curve
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import LAST_DATE, iso, to_date
 from mhw_xl.core.dates.terms import Terms
 from mhw_xl.core.errors import MhwError
@@ -29,26 +29,31 @@ _LIKE_DAYS = (2, 10_000)
 
 _COLUMNS = words.named("a column", *vocabulary.COLUMNS)
 _LEXICON = Lexicon(
-    {topic: MEANINGS[topic] for topic in ("currency", "frequency", "day_count", "index")},
+    currency_meanings,
+    {topic: MEANINGS[topic] for topic in ("frequency", "day_count")},
+    index_meanings,
     {"bond": {"other": MEANINGS["exercise"]["other"]}},
     vocabulary.MEANINGS,
     harmless_words=vocabulary.HARMLESS,
 )
 _TERMS = {
-    "currency": words.named("the currency of these curves", MEANINGS["currency"]["EUR"]),
+    "currency": words.TableChoice(
+        "the currency of these curves", lambda: {currency_meanings()["currency"][OURS]: OURS}
+    ),
     "frequency": words.named("a frequency that is priced", f"{MEANINGS['frequency']['1y']} {vocabulary.ANNUAL}"),
     "day_count": words.named("a day count that is priced", f"{MEANINGS['day_count']['act/act']} {vocabulary.ACT_ACT}"),
 }
-_OURS = {("currency", "EUR"), ("frequency", "1y"), ("day_count", "act/act"), ("price", "clean")}
+_PRICED = {("currency", OURS), ("frequency", "1y"), ("day_count", "act/act"), ("price", "clean")}
 
 
 def _refuse_other_kinds(cell: Cell, has_coupon: bool = True) -> None:
     for topic, value in _LEXICON.read(cell).meanings:
         if topic == "price" and value != "clean":
             raise MhwError(f"{shown(cell)} says that prices are dirty. Give clean prices, without accrued interest.")
-        if (topic, value) not in _OURS and (has_coupon or topic not in ("frequency", "day_count")):
+        if (topic, value) not in _PRICED and (has_coupon or topic not in ("frequency", "day_count")):
             raise MhwError(
-                f"{shown(cell)} is not a EUR bullet bond with a fixed annual Act/Act coupon. Take it out, or reword it."
+                f"{shown(cell)} is not a {own_currency().code} bullet bond with a fixed annual Act/Act coupon. "
+                "Take it out, or reword it."
             )
 
 
@@ -109,7 +114,7 @@ class Bonds:
         own = columns.cell("issuer", row)
         if not (is_blank(own) or is_blank(issuer)) and words.key(own) != words.key(issuer):
             raise MhwError(f"the issuer is {shown(own)}, not {shown(issuer)}. Give one issuer's bonds at a time.")
-        return Bond.of(maturity, coupon, settlement, ois)
+        return Bond.of(maturity, coupon, settlement, ois, own_currency().calendar)
 
     def price(self, row: int) -> float:
         cell = self.columns.cell("price", row)
@@ -136,7 +141,7 @@ class Bonds:
 def _dated(maturity: Cell, settlement: int) -> Cell:
     """A tenor such as 5y counts from settlement."""
     term = text_tenor(clean(maturity))
-    day = int(target().advance(settlement, Terms.of([term], 1))[0]) if term else 0
+    day = int(own_currency().calendar.advance(settlement, Terms.of([term], 1))[0]) if term else 0
     return to_date(day) if day else maturity
 
 
@@ -186,7 +191,7 @@ def read_sale(grid: Grid, settlement: int) -> tuple[int, str]:
         bare = number.value if number and not number.unit else 0
         if _LIKE_DAYS[0] <= bare < _LIKE_DAYS[1]:
             raise MhwError(f"a bare {bare:g} would be years. Write {bare:g}d for days, or a tenor such as 2w or 2y.")
-        sale = int(target().advance(settlement, read_term(cell)))
+        sale = int(own_currency().calendar.advance(settlement, read_term(cell)))
         if not settlement <= sale <= LAST_DATE:
             raise MhwError(
                 f"{iso(sale)} is not from settlement on {iso(settlement)} to 2100. Write a tenor such as 2w or 2m."

@@ -34,7 +34,7 @@ from mhw_xl.cells.values.numbers import (
 from mhw_xl.cells.values.pages import as_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary import credit as vocabulary
-from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.cells.vocabulary.indices import OURS, currency_meanings, own_currency
 from mhw_xl.core.credit.hazard import Credit, from_hazard, from_spreads
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.dates.terms import Term
@@ -47,7 +47,8 @@ OWN = "own"
 _NAME_COLUMNS = [spellings.split()[0] for spellings in vocabulary.NAMES]
 _COLUMNS = words.named("a column", *vocabulary.NAMES, *vocabulary.COLUMNS)
 _LEXICON = Lexicon(
-    {"currency": MEANINGS["currency"], "not_modelled": vocabulary.NOT_MODELLED},
+    currency_meanings,
+    {"not_modelled": vocabulary.NOT_MODELLED},
     harmless_words=[*vocabulary.SPREAD_WORDS, *vocabulary.TITLE_WORDS],
 )
 _BESIDE_A_TENOR = re.compile(rf"(?<![a-z])(?:{'|'.join(vocabulary.SPREAD_WORDS)})(?![a-z])|[()\[\]%_:€]|,(?![0-9])")
@@ -87,7 +88,8 @@ def _not_modelled(text: Cell) -> str | None:
         if topic == "not_modelled":
             return vocabulary.ADVICE[value]
         if value == "other":
-            return "only EUR is modelled. Give EUR spreads and amounts."
+            code = own_currency().code
+            return f"only {code} is modelled. Give {code} spreads and amounts."
     return None
 
 
@@ -225,8 +227,9 @@ class CreditTable:
             if not (is_unquoted(cell) or (number and not number.value) or attempt(read_amount, cell) == 0):
                 raise MhwError(f"{label(header)} is {shown(cell)}, but {advice}")
         currency = self._columns.cell("currency", row)
-        if not is_unquoted(currency) and _LEXICON.whole(currency) != [("currency", "EUR")]:
-            raise MhwError(f"the currency is {shown(currency)}, but only EUR is modelled. Give EUR terms.")
+        if not is_unquoted(currency) and _LEXICON.whole(currency) != [("currency", OURS)]:
+            code = own_currency().code
+            raise MhwError(f"the currency is {shown(currency)}, but only {code} is modelled. Give {code} terms.")
 
     def _credit(self, row: int) -> Credit:
         columns, spreads = self._columns, {}

@@ -9,7 +9,10 @@ from mhw_xl.cells.values.options import read_options
 from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.curves.curve import Curves
 
+from .currency import in_curves_currency
 
+
+@in_curves_currency
 def illiquid_bond(
     curves: Curves, model: Grid, liquid_bonds: NamedGrid, time_to_sell: Grid, bonds: NamedGrid, options: Grid
 ) -> Table:

@@ -20,6 +20,8 @@ from mhw_xl.core.errors import MhwError
 from mhw_xl.core.pricing.measures import evaluate
 from mhw_xl.core.surface.marks import Marks
 
+from .currency import in_curves_currency
+
 PRICE_OPTIONS = (*BOOK_OPTIONS, "measures")
 RISK_OPTIONS = ("by", *CALIBRATION_OPTIONS)
 
@@ -67,6 +69,7 @@ class BookResult:
     trade_rows: Sequence[int] | None = None
 
 
+@in_curves_currency
 def prepare_book(curves: Curves, tables: BookTables, options: Grid) -> PreparedBook:
     """`options` are those of `price`."""
     return PreparedBook(*tables.read(curves, read_options(options, PRICE_OPTIONS, of_trades=True)))
@@ -78,6 +81,7 @@ def _refuse_trades_that_need_a_model(book: Book, curves: Curves) -> None:
     trial.raise_first_fault()
 
 
+@in_curves_currency
 def price(curves: Curves, model: Grid | None, trades: GivenBook, options: Grid, *, limited: bool = False) -> BookResult:
     """A bad trade fails its own row."""
     source = None if model is None else read_source(model, curves)
@@ -89,6 +93,7 @@ def price(curves: Curves, model: Grid | None, trades: GivenBook, options: Grid, 
     return BookResult(book_table(book, with_fixings, source, measures), book, range(len(book.trades)))
 
 
+@in_curves_currency
 def risk(
     curves: Curves, model: Grid | None, trades: GivenBook, vols: NamedGrid, options: Grid, *, limited: bool = False
 ) -> BookResult:
@@ -112,6 +117,7 @@ def risk(
     return BookResult(table, book)
 
 
+@in_curves_currency
 def scenarios(
     curves: Curves, model: Grid | None, trades: GivenBook, shifts: Grid, options: Grid, *, limited: bool = False
 ) -> Table:
@@ -129,6 +135,7 @@ def scenarios(
     return scenario_table(book, with_fixings, source, moves)
 
 
+@in_curves_currency
 def cash_flows(curves: Curves, trades: GivenBook, options: Grid, *, limited: bool = False) -> BookResult:
     """Each payment of each leg. A bad trade has one row, which says why."""
     book, with_fixings = trades.read(curves, read_options(options, BOOK_OPTIONS, of_trades=True))

@@ -24,6 +24,8 @@ from mhw_xl.core.calibration.fit import Calibration
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.model.dynamics import Model
 
+from .currency import in_curves_currency
+
 PROFILE_OPTIONS = (*CALIBRATION_OPTIONS, "steps")
 
 
@@ -36,6 +38,7 @@ class Calibrated:
     table: Table
 
 
+@in_curves_currency
 def calibrate(curves: Curves, vols: NamedGrid, options: Grid, start: Model | None = None) -> Calibrated:
     """`start` is the solver's first guess."""
     settings = read_options(options, CALIBRATION_OPTIONS)
@@ -44,6 +47,7 @@ def calibrate(curves: Curves, vols: NamedGrid, options: Grid, start: Model | Non
     return Calibrated(fitted, basket, model_table(fitted, curves, basket, settings))
 
 
+@in_curves_currency
 def surface(
     curves: Curves, model: Grid, atm_vols: NamedGrid, smile: NamedGrid, cap_vols: NamedGrid, options: Grid
 ) -> Table:
@@ -51,12 +55,14 @@ def surface(
     return build_surface(curves, model, atm_vols, smile, cap_vols, read_options(options, SURFACE_OPTIONS))
 
 
+@in_curves_currency
 def fit(curves: Curves, model: Grid, vols: NamedGrid, options: Grid) -> Table:
     """Each quote's price and vol, in the market and in the model."""
     basket = read_basket(vols.grid, read_options(options, CALIBRATION_OPTIONS), vols.name)
     return fit_table(curves, read_source(model, curves), basket)
 
 
+@in_curves_currency
 def gamma_profile(curves: Curves, vols: NamedGrid, options: Grid, *, limited: bool = False) -> Table:
     """The best fit at each γ from 0 to 1."""
     settings = read_options(options, PROFILE_OPTIONS)
@@ -66,6 +72,7 @@ def gamma_profile(curves: Curves, vols: NamedGrid, options: Grid, *, limited: bo
     return profile_table(curves, basket, settings, steps)
 
 
+@in_curves_currency
 def is_fresh(curves: Curves, model: Grid, vols: NamedGrid, options: Grid) -> bool:
     """Whether a stored model is still the calibration to these curves, vols and options."""
     settings, cells = read_options(options, CALIBRATION_OPTIONS), model_cells(model)

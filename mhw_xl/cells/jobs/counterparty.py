@@ -18,8 +18,10 @@ from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.curves.curve import Curves
 
 from .books import BookResult, GivenBook
+from .currency import in_curves_currency
 
 
+@in_curves_currency
 def exposure(
     curves: Curves, model: Grid, trades: GivenBook, dates: Grid, options: Grid, *, limited: bool = False
 ) -> Table:
@@ -42,6 +44,7 @@ def _read_xva(
     return book, Adjuster(with_fixings, dynamics, read_credit(credit.grid, curves, credit.name), settings)
 
 
+@in_curves_currency
 def xva(
     curves: Curves, model: Grid, trades: GivenBook, credit: NamedGrid, options: Grid, *, limited: bool = False
 ) -> BookResult:
@@ -56,6 +59,7 @@ def xva(
 
 
 @np.errstate(all="ignore")
+@in_curves_currency
 def xva_and_exposure(
     curves: Curves,
     model: Grid,

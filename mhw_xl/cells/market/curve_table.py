@@ -16,22 +16,25 @@ from mhw_xl.cells.values.grid import (
     as_table,
     attempt,
     clean,
+    date_offset,
     is_blank,
     is_unquoted,
     label,
     located,
-    remembered,
 )
 from mhw_xl.cells.values.numbers import Unit, as_futures_rate, as_number, read_decimal, read_number, tidy
 from mhw_xl.cells.values.options import OPTIONS, Options
 from mhw_xl.cells.values.pages import NamedGrid, is_blank_page
 from mhw_xl.cells.values.table import Columns, find_columns
+from mhw_xl.cells.vocabulary.indices import own_currency, read_in
+from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.bootstrap import bootstrap
 from mhw_xl.core.curves.checks import LARGEST_BASIS
 from mhw_xl.core.curves.curve import ZERO_RATE_RANGE, Curve, Curves, Pillar, remark, with_remarks
 from mhw_xl.core.curves.instruments import Kind, Quote
-from mhw_xl.core.curves.interpolation import Grid as Nodes
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, TIME_BASIS, Index
+from mhw_xl.core.curves.interpolation import NodeDates
+from mhw_xl.core.dates.conventions import TIME_BASIS
+from mhw_xl.core.dates.indices import CURRENCIES, Basis, Currency, Index
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.model.dynamics import Model
@@ -68,14 +71,15 @@ _COLUMNS = words.named(
 _MOST_NODES = {"cubic": 1000, "log_linear": 40_000, "linear_zero": 40_000}
 
 
-def _far_apart(six: Sequence[Quote], three: Sequence[Quote]) -> str:
-    """A remark if the two Euribors' swaps are too far apart, as they are when a basis has been taken for rates."""
-    rates = {quote.instrument: quote.rate for quote in six}
-    for quote in three:
-        kind, _, end = quote.instrument
+def _far_apart(basis: Basis, quotes: Mapping[Index, Sequence[Quote]]) -> str:
+    """A remark if two indices' swaps are too far apart, as they are when their basis has been taken for rates."""
+    rates = {quote.instrument: quote.rate for quote in quotes.get(basis.longer, ())}
+    for quote in quotes.get(basis.shorter, ()):
+        kind, end = quote.instrument.kind, quote.instrument.end
         gap = abs(rates.get(quote.instrument, quote.rate) - quote.rate)
         if kind == Kind.SWAP and end.months >= 24 and gap > LARGEST_BASIS:
-            return f'the {end.label} swaps on 3m and 6m are {gap * 1e4:.0f} bp apart: if one is a basis, head it "3s6s"'
+            swaps = f"the {end.label} swaps on {basis.shorter.word} and {basis.longer.word}"
+            return f'{swaps} are {gap * 1e4:.0f} bp apart: if one is a basis, head it "{basis.name}"'
     return ""
 
 
@@ -122,13 +126,14 @@ def _has_figures(grid: Grid) -> bool:
 
 
 def build_curves(today: int, tables: Mapping[Index, Sequence[NamedGrid]], options: Options) -> Curves:
-    """`tables` has at least one for OIS."""
+    """`tables` has at least one for the overnight index."""
     parameters = [options.get(name) for name in ("a", "sigma", "gamma")]
     if parameters.count(None) in (1, 2) or "piecewise" in parameters:
         raise MhwError("options: taking out convexity needs numbers for a, sigma and gamma. Give all three, or none.")
     quotes: dict[Index, Sequence[Quote]] = {}
     remarks: dict[Index, list[str]] = defaultdict(list)
-    for index in (EURIBOR3M, OIS, EURIBOR6M):
+    currency = own_currency()
+    for index in sorted(currency.indices, key=lambda index: index in (currency.overnight, currency.main_index)):
         given = tables.get(index, ())
         filled = [table for table in given if not is_blank_page(table.grid)]
         found, not_read = _quotes_in(filled, index, today, options.get("units"))
@@ -137,18 +142,21 @@ def build_curves(today: int, tables: Mapping[Index, Sequence[NamedGrid]], option
             remarks[index].append(not_read)
             continue
         lacking = wording.get().quotes.format(curve=index.name)
-        if index == OIS or (index == EURIBOR6M and EURIBOR3M not in quotes and filled):
+        if index.is_overnight or (index is currency.main_index and filled and len(quotes) == 1):
             raise MhwError(
                 f"{_names(given)} has no {lacking}. Give rows of instrument and rate, such as 10y and 1.016%."
             )
-        remarks[OIS] += [f"no {lacking} found in {table.name}" for table in given if _has_figures(table.grid)]
+        remarks[currency.overnight] += [
+            f"no {lacking} found in {table.name}" for table in given if _has_figures(table.grid)
+        ]
     for index in quotes:
         remarks[index].append(_zeros(quotes, index))
-    if EURIBOR3M in quotes:
-        remarks[EURIBOR3M].append(_far_apart(quotes.get(EURIBOR6M, []), quotes[EURIBOR3M]))
+    for basis in currency.bases:
+        remarks[basis.shorter].append(_far_apart(basis, quotes))
     model = None if None in parameters else Model(options["a"], options["sigma"], options["gamma"])
-    ordered = {index: quotes[index] for index in (OIS, EURIBOR6M, EURIBOR3M) if index in quotes}
-    curves = bootstrap(today, ordered, options.get("interpolation", "log_linear"), options.get("payment_lag", 0), model)
+    ordered = {index: quotes[index] for index in currency.indices if index in quotes}
+    lag = options.get("payment_lag", currency.overnight.payment_lag)
+    curves = bootstrap(today, ordered, options.get("interpolation", "log_linear"), lag, model)
     return with_remarks(curves, {index: "; ".join(filter(None, texts)) for index, texts in remarks.items()})
 
 
@@ -242,18 +250,23 @@ def _curve(columns: Columns, rows: list[int], index: Index) -> Curve:
         raise MhwError(
             f"curves: {index.name} has {len(factors):,} nodes, over the limit of {_MOST_NODES[scheme]:,}. Remove some."
         )
-    lag = _setting(columns, rows, "payment_lag", OPTIONS["payment_lag"].read, 0)
+    lag = _setting(columns, rows, "payment_lag", OPTIONS["payment_lag"].read, index.payment_lag)
     order = sorted(factors)
     pillars = attempt(_pillars, columns, dates, nodes, index, today) or ()
-    return Curve(Nodes(np.array(order), scheme), np.array([factors[date] for date in order]), pillars, lag)
+    return Curve(NodeDates(np.array(order), scheme), np.array([factors[date] for date in order]), pillars, lag)
 
 
-@remembered(32)
-def read_curves(grid: Grid) -> Curves:
-    grid = as_table(grid, "curves")
-    columns = find_columns(grid, "curves", _COLUMNS, {"curve", "date", "discount_factor"}, padded=True)
-    if columns is None:
-        raise MhwError("curves has no header with Curve, Date and Discount factor. Select MHW_BOOTSTRAP's whole table.")
+def _currency_named(names: Sequence[Cell]) -> Currency:
+    """The first currency that knows all of these curves; failing that the one that knows most, to refuse the rest."""
+
+    def unknown(currency: Currency) -> int:
+        with read_in(currency):
+            return sum(words.CURVE.get(words.key(name)) is None for name in dict.fromkeys(names))
+
+    return min(CURRENCIES.values(), key=unknown)
+
+
+def _curves_by_index(columns: Columns) -> dict[Index, Curve]:
     rows = defaultdict(list)
     for row, cell in enumerate(columns["curve"]):
         index = words.CURVE.get(words.key(cell))
@@ -261,7 +274,17 @@ def read_curves(grid: Grid) -> Curves:
             with located(columns.place(row, label(columns["instrument"][row]))):
                 index = words.CURVE(cell)
         rows[index].append(row)
-    curves = {index: _curve(columns, rows[index], index) for index in (OIS, EURIBOR6M, EURIBOR3M) if index in rows}
+    return {index: _curve(columns, rows[index], index) for index in own_currency().indices if index in rows}
+
+
+@cached(32, context=date_offset.get)
+def read_curves(grid: Grid) -> Curves:
+    grid = as_table(grid, "curves")
+    columns = find_columns(grid, "curves", _COLUMNS, {"curve", "date", "discount_factor"}, padded=True)
+    if columns is None:
+        raise MhwError("curves has no header with Curve, Date and Discount factor. Select MHW_BOOTSTRAP's whole table.")
+    with read_in(_currency_named(columns["curve"])):
+        curves = _curves_by_index(columns)
     starts = {int(curve.grid.dates[0]) for curve in curves.values()}
     if len(starts) != 1:
         found = f"start on different dates ({', '.join(map(iso, sorted(starts)))})" if starts else "table has no rows"

@@ -7,7 +7,7 @@ from mhw_xl.cells.values.numbers import RATE_RANGE, as_number
 from mhw_xl.core.arrays import BP, Floats, Ints
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.curves.slips import SMALL
-from mhw_xl.core.dates.conventions import OIS, Index
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import years
 
 MANY = 3
@@ -33,7 +33,7 @@ def is_plain(rate: Floats | float) -> np.ndarray:
 
 def mean_rates(curves: Curves, index: Index, start: Ints, end: Ints) -> Floats:
     """The mean forward rate between dates, roughly the par rate. OIS stands in for a curve that is not there."""
-    curve, today = curves[index if index in curves else OIS if OIS in curves else next(iter(curves))], curves.value_date
+    curve, today = curves[index if index in curves else next(iter(curves))], curves.value_date
     start = np.maximum(start, today)
     end = np.maximum(end, start + 1)
     return (curve.log_discount(start) - curve.log_discount(end)) / (years(today, end) - years(today, start))
@@ -41,7 +41,7 @@ def mean_rates(curves: Curves, index: Index, start: Ints, end: Ints) -> Floats:
 
 def short_rate(curves: Curves, index: Index) -> float:
     today = np.array([curves.value_date])
-    return float(mean_rates(curves, index, today, today + (7 if index == OIS else 30 * index.months))[0])
+    return float(mean_rates(curves, index, today, today + (7 if index.is_overnight else 30 * index.period_months))[0])
 
 
 def slip_factor(rate: float, market: float, in_percent: bool) -> float | None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.curves.slips import find_slips
-from mhw_xl.core.dates.conventions import OIS, TIME_BASIS, Index
+from mhw_xl.core.dates.conventions import TIME_BASIS
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.errors import MhwError
 
@@ -45,7 +46,7 @@ class History:
                 yield row, factor
 
     def doubts(self, curves: Curves) -> list[str]:
-        market, name = short_rate(curves, self.index), "€STR" if self.index == OIS else self.index.name
+        market, name = short_rate(curves, self.index), self.index.title if self.index.is_overnight else self.index.name
         if self.refusal and slip_factor(self.rates[0], market, True):
             raise MhwError(self.refusal)
         factors = dict(self._across_gaps(curves.value_date, market)) | self._among_themselves

@@ -28,6 +28,7 @@ from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.dates.terms import Terms
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Model, check_parameter, sigmas
+from mhw_xl.core.pricing.products.par_yield import PAR_YIELD
 
 BASKET_OPTIONS = ("units", "basket", "settlement", "vol_type", "shift", "index")
 CALIBRATION_OPTIONS = ("a", "sigma", "gamma", "fit", *BASKET_OPTIONS, "a_min")
@@ -91,9 +92,9 @@ def options_text(options: Options) -> str:
     """The options that a refit for risk must repeat. Units belong to the vols' range, not to the model."""
     spell = {
         "basket": lambda value: "all" if value[0] == "all" else f"{value[0]}:{value[1].label}",
-        "settlement": lambda value: "par_yield" if value.name == "PAR_YIELD" else "physical",
+        "settlement": lambda value: "par_yield" if value is PAR_YIELD else "physical",
         "vol_type": lambda value: "lognormal" if value else "normal",
-        "index": lambda value: f"{value}m",
+        "index": lambda value: value.word,
     }
     kept = [name for name in CALIBRATION_OPTIONS if name in options and name != "units"]
     return "; ".join(f"{name}={spell.get(name, str)(options[name])}" for name in kept)

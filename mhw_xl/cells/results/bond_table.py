@@ -7,9 +7,8 @@ from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.credit.bonds import Bond, ZetaCurve
 from mhw_xl.core.credit.liquidity import Premium, premium, survival
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import OIS, TIME_BASIS
+from mhw_xl.core.curves.curve import Curves, currency_of, ois_curve
+from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, Model
 
@@ -38,7 +37,7 @@ def _notes(bond: Bond, zeta: ZetaCurve, horizon: float, surviving: float, last_n
 def bond_table(
     curves: Curves, model: Model, liquid_bonds: NamedGrid, time_to_sell: Grid, bonds: NamedGrid, options: Options
 ) -> Table:
-    ois, settlement = curves[OIS], int(target().spot(curves.value_date))
+    ois, settlement = ois_curve(curves), int(currency_of(curves).calendar.spot(curves.value_date))
     liquid = read_bonds(liquid_bonds.grid, liquid_bonds.name, options.get("units"), True, settlement)
     zeta = read_zeta(liquid, settlement, ois)
     sale, sale_remark = read_sale(time_to_sell, settlement)

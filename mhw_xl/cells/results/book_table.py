@@ -1,16 +1,17 @@
 """A book's prices."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from mhw_xl.cells.trades.book import Book
 from mhw_xl.cells.trades.broadcast import number_cells
-from mhw_xl.cells.trades.details import SWAPTIONS
 from mhw_xl.cells.values.grid import Table
 from mhw_xl.core.arrays import Floats
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.pricing.measures import MEASURES, MONEY, evaluate
-from mhw_xl.core.pricing.trades import LISTED
+from mhw_xl.core.pricing.product import Strike
 from mhw_xl.core.surface.marks import Marks
 
 
@@ -18,7 +19,7 @@ def _further(book: Book, name: str, values: Floats) -> list[float | str]:
     cells = number_cells(values)
     blank = np.zeros(len(cells), bool)
     if name == "forward_premium":
-        blank = ~np.isin(book.trades.contracts.product, SWAPTIONS)
+        blank = ~book.trades.contracts.where(attrgetter("starts_at_expiry"))
     for row in book.remarks.ended.keys() - book.remarks.faults.keys():
         cells[row] = 0.0 if name in MONEY else ""
     for row in set(np.flatnonzero(blank).tolist()) - book.remarks.faults.keys():
@@ -29,7 +30,7 @@ def _further(book: Book, name: str, values: Floats) -> list[float | str]:
 def book_table(book: Book, curves: Curves, source: Dynamics | Marks | None, measures: tuple[str, ...] = ()) -> Table:
     trades, remarks = book.trades, book.remarks
     found = evaluate(trades, curves, source, remarks, {name: MEASURES[name] for name in ("strike", "rate", *measures)})
-    listed = np.isin(trades.contracts.product, LISTED)
+    listed = trades.contracts.where(lambda product: product.strike is Strike.PRICE)
     strikes, forwards = (
         number_cells(np.where(listed, 100 - 100 * found[name], found[name])) for name in ("strike", "rate")
     )

@@ -7,13 +7,13 @@ from mhw_xl.cells.values.dates import date_cell
 from mhw_xl.cells.values.grid import Table
 from mhw_xl.core.arrays import Floats, Segments
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics
+from mhw_xl.core.pricing.european import optionlets
 from mhw_xl.core.pricing.measures import checked_price
-from mhw_xl.core.pricing.position import Position, Source
+from mhw_xl.core.pricing.position import Position, VolSource
 from mhw_xl.core.pricing.positions import positions
-from mhw_xl.core.pricing.products import bermudan, swaption
+from mhw_xl.core.pricing.products import bermudan
 from mhw_xl.core.pricing.trades import Remarks, Trades
 from mhw_xl.core.surface.marks import Marks
 from mhw_xl.core.vols.formulas import QuotedVols
@@ -30,8 +30,8 @@ def _caplets(position: Position, notional: Floats) -> tuple[Segments, Floats, di
         prices = source.optionlets(position)
     else:
         assert isinstance(source, Dynamics)
-        prices = swaption.optionlets(underlying, position.strike, position.sign, source)
-    dates = {"fixing": target().fixing(periods.start), "start": periods.start, "end": periods.end}
+        prices = optionlets(underlying, position.strike, position.sign, source)
+    dates = {"fixing": underlying.batch.calendar.fixing(periods.start), "start": periods.start, "end": periods.end}
     return (
         caps,
         caps.sum(prices),
@@ -48,12 +48,12 @@ def _caplets(position: Position, notional: Floats) -> tuple[Segments, Floats, di
 
 def _exercises(position: Position, notional: Floats) -> tuple[Segments, Floats, dict[str, Floats]]:
     """Under a surface, also the standard swaption that each date was calibrated to, and the σ that led up to it."""
-    calibration = position.source.fit(position) if isinstance(position.source, Marks) else None
+    calibration = position.source.calibration(position) if isinstance(position.source, Marks) else None
     dynamics = calibration.dynamics if calibration else position.source
     assert isinstance(dynamics, Dynamics)
     trade, rights = (
         (position.underlying, position.strike, position.sign, dynamics),
-        bermudan.Rights.of(position.underlying.batch),
+        bermudan.ExerciseSchedule.of(position.underlying.batch),
     )
     value, probability, _ = bermudan.induct(*trade, True)
     scale = rights.trades.spread(notional)
@@ -68,7 +68,7 @@ def _exercises(position: Position, notional: Floats) -> tuple[Segments, Floats, 
     return rights.trades, value.price, columns
 
 
-def table(measure: str, trades: Trades, curves: Curves, source: Source, remarks: Remarks) -> Table:
+def table(measure: str, trades: Trades, curves: Curves, source: VolSource, remarks: Remarks) -> Table:
     """Trades are numbered from 1, row by row. The table fails whole if any of them does."""
     if len(trades) > MOST_OPENED:
         raise MhwError(f"measure: {measure} opens up at most {MOST_OPENED:,} trades. Select fewer.")

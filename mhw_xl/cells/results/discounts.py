@@ -9,9 +9,8 @@ from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import date_cell, read_term
 from mhw_xl.cells.values.grid import Cell, Grid, Table, is_blank
 from mhw_xl.core.arrays import Floats
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import MONEY_BASIS, OIS, Index
+from mhw_xl.core.curves.curve import Curves, currency_of
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import LAST_DATE, iso, years
 from mhw_xl.core.dates.terms import SPOT, Terms
 from mhw_xl.core.errors import MhwError
@@ -23,15 +22,17 @@ CHOICE = measure_choice(MEASURES)
 
 
 def _index(cell: Cell, curves: Curves) -> Index:
-    index = OIS if is_blank(cell) else words.CURVE(cell)
+    index = currency_of(curves).overnight if is_blank(cell) else words.CURVE(cell)
     curves[index]  # says what to do if it is absent
     return index
 
 
 def _columns(call: Broadcast, curves: Curves) -> dict[str, Floats]:
-    calendar, today, fields = target(), curves.value_date, call.fields
+    currency, today, fields = currency_of(curves), curves.value_date, call.fields
+    calendar = currency.calendar
     dates = calendar.advance(calendar.spot(today), Terms.of(fields.read("dates", read_term, SPOT), call.count))
-    months = fields.array([index.months for index in fields.read("curve", partial(_index, curves=curves), OIS)], int)
+    indices = fields.read("curve", partial(_index, curves=curves), currency.overnight)
+    codes = fields.array([index.code for index in indices], int)
     for row in np.flatnonzero((dates < today) | (dates > LAST_DATE)).tolist():
         message = (
             f"{iso(dates[row])} is not from the value date {iso(today)} to the end of 2100. Give a date in that span."
@@ -41,13 +42,13 @@ def _columns(call: Broadcast, curves: Curves) -> dict[str, Floats]:
     sound[list(call.remarks.faults)] = False
     columns = {name: np.full(call.count, np.nan) for name in MEASURES}
     for index in curves:
-        rows = np.flatnonzero(sound & (months == index.months))
+        rows = np.flatnonzero(sound & (codes == index.code))
         curve, start = curves[index], dates[rows]
-        end = calendar.add_business_days(start, 1) if index == OIS else calendar.add_months(start, index.months)
+        end = calendar.add_business_days(start, 1) if index.is_overnight else calendar.add_months(start, index.months)
         logs, later = curve.log_discount(start), np.maximum(start, today + 1)
         columns["discount"][rows] = np.exp(logs)
         columns["zero_rate"][rows] = -curve.log_discount(later) / years(today, later)
-        columns["forward"][rows] = np.expm1(logs - curve.log_discount(end)) * MONEY_BASIS / (end - start)
+        columns["forward"][rows] = np.expm1(logs - curve.log_discount(end)) * index.days_a_year / (end - start)
         columns["date"][rows] = start + date_cell(0)
     return columns
 

@@ -8,9 +8,9 @@ from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import date_cell, read_term
 from mhw_xl.cells.values.grid import ERROR, Grid, Table, as_table, is_blank, is_empty, located
 from mhw_xl.cells.values.options import Options
+from mhw_xl.cells.vocabulary.indices import own_currency
 from mhw_xl.core.arrays import Ints
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import LAST_DATE, iso
 from mhw_xl.core.dates.terms import Terms
 from mhw_xl.core.errors import MhwError
@@ -43,7 +43,7 @@ def read_days(grid: Grid, today: int) -> Ints | None:
         if len(cells) > MOST_DATES:
             raise MhwError(f"there are {len(cells):,}, and the limit is {MOST_DATES:,}. Give fewer.")
         terms = Terms.of(list(map(read_term, cells)), len(cells))
-        dates = np.where(terms.date > 0, terms.date, target().advance(today, terms, end_of_month=False))
+        dates = np.where(terms.date > 0, terms.date, own_currency().calendar.advance(today, terms, end_of_month=False))
         for date in dates[(dates < today) | (dates > LAST_DATE)].tolist():
             raise MhwError(f"{iso(date)} is not from the value date {iso(today)} to the end of 2100. Remove it.")
     return dates - today

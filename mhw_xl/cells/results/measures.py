@@ -1,8 +1,8 @@
 """The functions that price trades cell by cell: what each can measure, and its answer in cells."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,16 +13,19 @@ from mhw_xl.cells.trades.doubts import doubtful_rates
 from mhw_xl.cells.trades.terms import read_trades
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import date_cell
-from mhw_xl.cells.values.grid import ERROR, Grid, Table, is_blank, located, remembered, single
+from mhw_xl.cells.values.grid import ERROR, Grid, Table, is_blank, located, reading_context, single
 from mhw_xl.cells.values.numbers import Unit, check_shift, read_price, read_vol
 from mhw_xl.cells.values.options import Options, read_options
+from mhw_xl.cells.vocabulary.indices import read_in
 from mhw_xl.core.arrays import Floats
-from mhw_xl.core.curves.curve import Curves
+from mhw_xl.core.caching import cached
+from mhw_xl.core.curves.curve import Curves, currency_of
 from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.pricing.measures import MEASURES, MONEY, evaluate, implied_vols
-from mhw_xl.core.pricing.position import Source
-from mhw_xl.core.pricing.trades import Product, Trades
+from mhw_xl.core.pricing.position import VolSource
+from mhw_xl.core.pricing.product import Product
+from mhw_xl.core.pricing.trades import Trades
 from mhw_xl.core.vols.formulas import QuotedVols
 
 from . import breakdowns, waits
@@ -77,18 +80,33 @@ def measure_choice(names: tuple[str, ...]) -> words.Choice[str]:
     return words.named("a measure", *(f"{name} {aliases.get(name, '')}" for name in (*names, "status", "all")))
 
 
-@lru_cache(maxsize=256)
+@cached(256)
 def read_measure(grid: Grid, choice: words.Choice[str]) -> str:
     with located("measure"):
         cell = single(grid)
         return choice.names[0] if is_blank(cell) else choice(cell)
 
 
+def in_money(name: str, found: Mapping[str, Floats]) -> Floats:
+    return found[name]
+
+
+def as_futures_price(name: str, found: Mapping[str, Floats]) -> Floats:
+    return 100 - 100 * found["rate"] if name == "price" else found[name]
+
+
+def in_price_points(name: str, found: Mapping[str, Floats]) -> Floats:
+    if name in MONEY:
+        return found[name] * (100 / FUTURE_ACCRUAL)
+    return 100 - 100 * found[name] if name == "strike" else found[name]
+
+
 @dataclass(frozen=True, eq=False)
 class Pricing:
     """One worksheet function. The first measure is its default; `names` maps fields to its argument names.
 
-    The measures in `by_name` are not in the table of all, which must keep its width.
+    The measures in `by_name` are not in the table of all, which must keep its width. `quoted` takes a measure's
+    name and all that was found, and gives that measure as the market quotes it.
     """
 
     product: Product
@@ -97,6 +115,7 @@ class Pricing:
     names: Mapping[str, str] = field(default_factory=dict)
     breakdown: str | None = None
     by_name: tuple[str, ...] = ()
+    quoted: Callable[[str, Mapping[str, Floats]], Floats] = in_money
 
     @cached_property
     def choice(self) -> words.Choice[str]:
@@ -117,7 +136,7 @@ def _note_doubts(call: Broadcast, trades: Trades, curves: Curves, options: Optio
             call.remarks.note(row, text)
 
 
-@remembered(8192)
+@cached(8192, context=reading_context)
 def _read_one(pricing: Pricing, cells: tuple[tuple[str, Grid], ...], today: int, options: Grid) -> Trades | None:
     """A trade in single cells, which stay as they are while the market moves. None if it is at fault."""
     call = Broadcast(dict(cells))
@@ -135,17 +154,6 @@ def _quoted_vols(call: Broadcast, trades: Trades, curves: Curves, options: Optio
     amounts, are_shares = zip(*fields.read("price", read_price, (0.0, False)), strict=True)
     prices = fields.array(amounts) * np.where(fields.array(are_shares, bool), trades.notional, 1.0)
     return implied_vols(trades, curves, QuotedVols.of(np.zeros(len(trades)), lognormal, shift), prices, call.remarks)
-
-
-def _as_quoted(product: Product, name: str, found: Mapping[str, Floats]) -> Floats:
-    """Listed contracts are quoted in price points, and dates in the workbook's own system."""
-    if name in _DATES:
-        return found[name] + date_cell(0)
-    if product in (Product.FRA, Product.FUTURE) and name == "price":
-        return 100 - 100 * found["rate"]
-    if product == Product.STIR_OPTION and name in MONEY:
-        return found[name] * (100 / FUTURE_ACCRUAL)
-    return 100 - 100 * found[name] if product == Product.STIR_OPTION and name == "strike" else found[name]
 
 
 def answer(call: Broadcast, measure: str, columns: Mapping[str, Floats]) -> Table:
@@ -174,10 +182,11 @@ def price_cells(
     names = pricing.measures if wanted == "all" else (pricing.measures[0] if wanted == "status" else wanted,)
     try:
         market = read_curves(curves)
-        today, settings = market.value_date, read_options(options, pricing.options, True)
-        source: Source = None if model is None else read_source(model, market)
-        trades = _read_one(pricing, tuple(arguments.items()), today, options) if call.is_single else None
-        trades = trades or _read(pricing, call, today, settings)
+        with read_in(currency_of(market)):
+            today, settings = market.value_date, read_options(options, pricing.options, True)
+            source: VolSource = None if model is None else read_source(model, market)
+            trades = _read_one(pricing, tuple(arguments.items()), today, options) if call.is_single else None
+            trades = trades or _read(pricing, call, today, settings)
         waits.check_prices(trades, today, source, call.remarks, names)
         if wanted in ("status", "all"):
             _note_doubts(call, trades, market, settings)
@@ -185,11 +194,13 @@ def price_cells(
             source = _quoted_vols(call, trades, market, settings)
         if wanted == pricing.breakdown:
             return breakdowns.table(wanted, trades, market, source, call.remarks)
-        needed = (*names, "rate") if pricing.product in (Product.FRA, Product.FUTURE) else names
+        needed = (*names, "rate") if pricing.quoted is as_futures_price else names
         found = evaluate(
             trades, market, source, call.remarks, {name: MEASURES[name] for name in needed if name != "price"}
         )
-        columns = {name: _as_quoted(pricing.product, name, found) for name in names}
+        columns = {
+            name: found[name] + date_cell(0) if name in _DATES else pricing.quoted(name, found) for name in names
+        }
     except MhwError as error:
         if wanted == pricing.breakdown:
             return [[ERROR, str(error)]]

@@ -15,7 +15,6 @@ from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Model, sigmas
-from mhw_xl.core.pricing.trades import Product
 from mhw_xl.core.risk.ladder import Risk, SurfaceRisk, risk, surface_risk
 from mhw_xl.core.surface.marks import Marks
 
@@ -70,8 +69,7 @@ def _surface_rows(marks: Marks, found: SurfaceRisk) -> Table:
 
 def _vega_grid(basket: Basket, rows: Table, book: Book) -> Table:
     """`rows` start with one for each quote of `basket`. What has no place in the grid is said in a last row."""
-    trades, contracts = basket.trades, basket.trades.contracts
-    is_atm = (contracts.product != Product.CAPFLOOR) & trades.atm & (trades.strike == 0)
+    contracts, is_atm = basket.trades.contracts, basket.is_atm_swaption
     if not is_atm.any():
         raise MhwError("options: by=grid shows ATM swaptions, and vols has none. Drop by=grid.")
     risks = np.array([row[4].sum() for row in rows])

@@ -19,14 +19,14 @@ from mhw_xl.cells.values.grid import (
     located,
     single,
 )
+from mhw_xl.cells.vocabulary.indices import without_index
 from mhw_xl.core.arrays import BP
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS
+from mhw_xl.core.curves.curve import currency_of
 from mhw_xl.core.errors import MhwError
 
 _VIEWS = words.named("a view", "bp", "vol_errors", "vegas", "deltas")
 _VOLS = ("vol", "normal_vol", "market vol", "model vol")
 _BUCKETS = {"6m": 0.5, "1y": 1, "2y": 2, "3y": 3, "5y": 5, "7y": 7, "10y": 10, "15y": 15, "20y": 20, "over 20y": 200}
-_BASIS = "3s6s"
 _GRACE_DAYS = 15  # a 10y swap starts at spot and rolls, and is still in the 10y bucket
 
 
@@ -67,7 +67,7 @@ def _by_expiry_and_tenor(figures: Iterable[tuple[Cell, ...]], what: str) -> Tabl
     cells: dict[tuple[Cell, Cell], Cell] = {}
     others = 0
     for name, figure in figures:
-        node = split_label(clean(name).removesuffix(" 3m"))
+        node = split_label(without_index(clean(name)))
         if node and node not in cells:
             cells[node] = figure
         else:
@@ -86,13 +86,15 @@ def _deltas(ladder: list[tuple[Cell, ...]], table: Grid) -> Table:
     """Each quote's risk goes to the first bucket that its instrument ends within. A basis is kept apart from rates."""
     if is_empty(table):
         raise MhwError("curves: the view deltas needs the curves of the ladder. Give them last.")
-    curves, names = read_curves(table), [index.name for index in (OIS, EURIBOR6M, EURIBOR3M)]
+    curves = read_curves(table)
+    currency = currency_of(curves)
+    names, bases = [index.name for index in currency.indices], [basis.name for basis in currency.bases]
     ends = {
         (index.name, pillar.instrument.label(index)): pillar.date
         for index in curves
         for pillar in curves[index].pillars
     }
-    sums = {bucket: dict.fromkeys([*names, _BASIS], 0.0) for bucket in _BUCKETS}
+    sums = {bucket: dict.fromkeys([*names, *bases], 0.0) for bucket in _BUCKETS}
     for curve, instrument, risk in ladder:
         if curve in names and isinstance(risk, float):
             end = ends.get((str(curve), str(instrument))) or as_date(instrument)
@@ -100,8 +102,8 @@ def _deltas(ladder: list[tuple[Cell, ...]], table: Grid) -> Table:
                 raise MhwError(f"curves has no {curve} {instrument}. Give the curves that the ladder was made on.")
             years = (end - curves.value_date - _GRACE_DAYS) / 365.25
             bucket = next(bucket for bucket, longest in _BUCKETS.items() if years <= longest)
-            sums[bucket][_BASIS if _BASIS in str(instrument) else str(curve)] += risk
-    return [["Up to", *names, _BASIS], *([bucket, *risks.values()] for bucket, risks in sums.items())]
+            sums[bucket][next((basis for basis in bases if basis in str(instrument).split()), str(curve))] += risk
+    return [["Up to", *names, *bases], *([bucket, *risks.values()] for bucket, risks in sums.items())]
 
 
 def view_table(table: Grid, view: Grid, curves: Grid) -> Table:

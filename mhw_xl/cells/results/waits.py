@@ -17,8 +17,10 @@ from mhw_xl.core.effort.pricing import A_FIT, WITH_RISK, pricing_seconds, pricin
 from mhw_xl.core.effort.sizes import sizes
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, Model
-from mhw_xl.core.pricing.position import Marker, Source
-from mhw_xl.core.pricing.trades import Product, Remarks, Trades
+from mhw_xl.core.pricing.declaration import Priced
+from mhw_xl.core.pricing.position import Marker, VolSource
+from mhw_xl.core.pricing.product import Product
+from mhw_xl.core.pricing.trades import Remarks, Trades
 
 MOST_SECONDS = 300
 
@@ -39,15 +41,20 @@ def _counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def _seconds(trades: Trades, today: int, source: Source, remarks: Remarks, times: float) -> float:
-    products = trades.contracts.product.tolist()
-    longest = times * (_LONGEST_TRADE * len(products) + _LONGEST_BERMUDAN * products.count(Product.BERMUDAN))
+def _may_be_bermudan(product: Product) -> bool:
+    return not isinstance(product, Priced) or product.is_bermudan
+
+
+def _seconds(trades: Trades, today: int, source: VolSource, remarks: Remarks, times: float) -> float:
+    slow = [product.code for product in trades.contracts.products if _may_be_bermudan(product)]
+    count = sum(map(trades.contracts.product.tolist().count, slow))
+    longest = times * (_LONGEST_TRADE * len(trades) + _LONGEST_BERMUDAN * count)
     if longest < MOST_SECONDS and not (isinstance(source, Dynamics) and source.a < _LOWEST_USUAL_A):
         return 0.0
     return times * pricing_seconds(sizes(trades, today, remarks), source)
 
 
-def check_prices(trades: Trades, today: int, source: Source, remarks: Remarks, measures: Collection[str]) -> None:
+def check_prices(trades: Trades, today: int, source: VolSource, remarks: Remarks, measures: Collection[str]) -> None:
     seconds = _seconds(trades, today, source, remarks, pricings(measures))
     _refuse_long(seconds, f"pricing {_counted(len(trades), 'trade')}", _LESS)
 
@@ -58,7 +65,7 @@ def check_risk(book: Book, today: int, held: Model | Marker) -> None:
     _refuse_long(seconds, f"the risk of {_counted(len(book.trades), 'trade')}", _LESS)
 
 
-def check_scenarios(book: Book, today: int, source: Source, count: int) -> None:
+def check_scenarios(book: Book, today: int, source: VolSource, count: int) -> None:
     work = f"{_counted(count, 'scenario')} of {_counted(len(book.trades), 'trade')}"
     advice = "Give fewer of either, or call mhw_xl.scenarios in Python, which has no limit"
     _refuse_long(_seconds(book.trades, today, source, book.remarks, count + 1), work, advice)

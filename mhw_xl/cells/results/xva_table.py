@@ -10,7 +10,7 @@ from mhw_xl.cells.trades.netting import UNNAMED, NettingSet, netting_sets
 from mhw_xl.cells.values.grid import ERROR, Cell, Table, clean
 from mhw_xl.cells.values.options import Options
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.errors import MhwError
+from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.exposure.adjustments import Adjustments, adjustments
 from mhw_xl.core.exposure.profile import Profile, profile
 from mhw_xl.core.exposure.timeline import Timeline
@@ -108,7 +108,7 @@ class Adjuster:
 @np.errstate(all="ignore")
 def xva_table(book: Book, curves: Curves, dynamics: Dynamics, credit: CreditTable, options: Options) -> Table:
     if options.get("by") == "grid":
-        raise MhwError("options: by=grid is for MHW_RISK. Write by=trade, or drop it.")
+        raise MhwError(f"options: by=grid is for {wording.get().risk}. Write by=trade, or drop it.")
     call = Adjuster(curves, dynamics, credit, options)
     sets = netting_sets(book, curves, dynamics, options.get("netting_set"))
     if options.get("by") == "trade":

@@ -9,12 +9,13 @@ import numpy as np
 from mhw_xl.cells.market.doubts import MANY
 from mhw_xl.cells.market.fixings import read_fixings_on
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_waiting, label, remembered, unreadable
+from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_waiting, label, reading_context, unreadable
 from mhw_xl.cells.values.numbers import Unit, header_multiple, header_unit
 from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.values.pages import NamedGrid, as_page, is_blank_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary.trades import COLUMNS
+from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.curve import Curves, with_fixings
 from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.pricing.trades import Remarks, Trades
@@ -142,7 +143,7 @@ def read_book(grid: Grid, today: int, options: Options, name: str = "trades") ->
     return _read_book(grid, today, tuple(options.items()), name).copy()
 
 
-@remembered(4)
+@cached(4, context=reading_context)
 def _read_book(grid: Grid, today: int, given: tuple[tuple[str, Any], ...], name: str) -> Book:
     grid, options = as_page(grid, name), dict(given)
     columns = find_columns(grid, name, _COLUMNS, {"product", "strike"})

@@ -14,42 +14,52 @@ from mhw_xl.cells.values.grid import Cell, attempt, is_blank, located, shown
 from mhw_xl.cells.values.numbers import read_notionals
 from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.vocabulary import choices
-from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, OURS, basis_named, index_of_tenor, own_currency, term_titles
 from mhw_xl.core.arrays import Floats
-from mhw_xl.core.dates.conventions import INDICES
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Index
+from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.pricing.trades import LISTED, Product
+from mhw_xl.core.pricing.declaration import Priced
+from mhw_xl.core.pricing.product import Dating, Product, Strike
+from mhw_xl.core.pricing.products.bermudan import BERMUDAN
+from mhw_xl.core.pricing.products.par_yield import PAR_YIELD
+from mhw_xl.core.pricing.products.swap import SWAP
+from mhw_xl.core.pricing.products.swaption import SWAPTION
 
-from .details import SWAPS, SWAPTIONS, standard
+from .details import standard
 from .fields import Fields
 from .statements import UNREADABLE, Statement, Statements, read_under
+from .terms import traded_basis
 
 _WORDS = ("product", "side", "index", "settlement", "currency")
 _PLAIN: dict[str, words.Choice[Any]] = {
     "product": words.PRODUCT,
     "index": words.TRADE_INDEX,
     "settlement": words.SETTLEMENT,
-    "currency": words.named("a currency", MEANINGS["currency"]["EUR"]),
+    "currency": words.CURRENCY,
 }
 _POSITION = words.Choice("a position", {spellings: name for name, spellings in choices.POSITION.items()})
-_NEVER_PRICED: dict[str, tuple[str | float | None, str]] = {
-    "currency": ("EUR", "EUR"),
-    "float_day_count": ("act/360", "an Act/360 floating rate"),
-    "business_days": ("modified_following", "modified following"),
-    "calendar": ("target", "the TARGET calendar"),
-    "discounting": ("ois", "discounting on €STR"),
-    "exercise_frequency": ("1y", "yearly exercise"),
-    "cap": ("none", "a floating rate with no cap"),
-    "fee": (0.0, "a trade with no fee"),
-    "gearing": (1.0, "a gearing of 1"),
-    "feature": (None, "the plain product"),
-}
 _UNDERLYING = {"swaption": ("swap",), "stir_option": ("future",), "basis_swap": ("swap",)}
-_SIDE_NAMES = {
-    Product.CAPFLOOR: choices.CAP_SIDE,
-    Product.FUTURE: choices.FUTURE_SIDE,
-    Product.STIR_OPTION: choices.OPTION_SIDE,
-}
+
+
+@cached(8, context=own_currency)
+def _only_priced() -> dict[str, tuple[str | float | None, str]]:
+    """By topic, the one value that is priced, and how to say it."""
+    currency = own_currency()
+    day_count = currency.main_index.day_count
+    return {
+        "currency": (OURS, currency.code),
+        "float_day_count": (day_count, f"an {day_count.title()} floating rate"),
+        "business_days": ("modified_following", "modified following"),
+        "calendar": (OURS, f"the {currency.holidays.name} calendar"),
+        "discounting": ("ois", f"discounting on {currency.overnight.title}"),
+        "exercise_frequency": ("1y", "yearly exercise"),
+        "cap": ("none", "a floating rate with no cap"),
+        "fee": (0.0, "a trade with no fee"),
+        "gearing": (1.0, "a gearing of 1"),
+        "feature": (None, "the plain product"),
+    }
 
 
 class Contract(NamedTuple):
@@ -93,12 +103,12 @@ def _agreed(said: Sequence[Statement], topic: str) -> Statement | None:
 def _main(name: str, cell: Cell) -> Statements:
     """What a cell of one of the main columns says, which may be several things: `Sold payer`."""
     if name == "product" and (product := words.PRODUCT.get(words.key(cell))) is not None:
-        if product == Product.PAR_YIELD:
+        if product is PAR_YIELD:
             return Statement(name, "swaption", name, shown(cell)), Statement(
                 "settlement", "par_yield", name, shown(cell)
             )
         said = tuple(s for s in read_under(cell, name, name) if s.topic in ("side", "exercise"))
-        kind = "swaption" if product == Product.BERMUDAN else words.PRODUCT.names[product]
+        kind = (SWAPTION if product is BERMUDAN else product).name
         return Statement(name, kind, name, shown(cell)), *said
     if name == "side" and (position := _POSITION.get(words.key(cell))):
         return (Statement("position", position, name, shown(cell)),)
@@ -125,8 +135,8 @@ def _product(said: Sequence[Statement], typed: Cell) -> Product:
     first, style = named[0], _agreed(said, "exercise")
     _agreed([s for s in named if s.value not in _UNDERLYING.get(str(first.value), ())], "product")
     product = words.PRODUCT(first.value)
-    if style and style.value == "bermudan" and product == Product.SWAPTION:
-        return Product.BERMUDAN
+    if style and style.value == "bermudan" and product is SWAPTION:
+        return BERMUDAN
     if style and style.value != "european":
         raise MhwError(f"{style.source} is not priced: options are European, and a swaption may be Bermudan.")
     return product
@@ -137,17 +147,16 @@ def _on_its_leg(said: Statement, product: Product) -> Statement:
     term = said.topic.removeprefix("fixed_").removeprefix("float_")
     if term not in ("day_count", "frequency"):
         return said
-    if product in (*SWAPS, *SWAPTIONS) and not said.topic.startswith("float_"):
+    if f"fixed_{term}" in product.terms and not said.topic.startswith("float_"):
         return said._replace(topic=f"fixed_{term}")
-    if said.topic.startswith("fixed_") and said.value != "act/360":
+    if said.topic.startswith("fixed_") and said.value != own_currency().main_index.day_count:
         return said
     return said._replace(topic="index" if term == "frequency" else "float_day_count")
 
 
 def _side(said: Sequence[Statement], product: Product) -> Statement | None:
     """The side under its plain name. One that the product does not have is left for `read_trades` to refuse."""
-    choice = words.SIDES.get(product, words.SWAP_SIDE)
-    names = {choice(name): name for name in _SIDE_NAMES.get(product, choices.SWAP_SIDE)}
+    choice, names = words.sides(product), {sign: name for name, sign in product.sides.items()}
     sides = [s for s in said if s.topic == "side"]
     return _agreed([s._replace(value=names.get(choice.get(words.key(s.value)) or 0, s.value)) for s in sides], "side")
 
@@ -163,11 +172,11 @@ def _direction(said: Sequence[Statement], product: Product, is_negative: bool) -
     To buy a FRA or a future is itself a side. To some desks a receiver swap is sold, and to others a payer is short.
     """
     side, positions = _side(said, product), [s for s in said if s.topic == "position"]
-    beside = [s for s in positions if s.header != "side" or product not in (Product.FRA, Product.FUTURE)]
+    beside = [s for s in positions if s.header != "side" or not words.is_bought_as_a_side(product)]
     if beside and is_negative:
         raise MhwError(f"{beside[0].source} stands beside a negative notional. Make the notional positive.")
-    if product in (Product.FRA, Product.FUTURE):
-        names = words.SIDES[product].names
+    if words.is_bought_as_a_side(product):
+        names = list(product.sides)
         plain = [s for s in positions if not _multiplies(s)]
         sides = plain if plain or side else positions
         named = [s._replace(topic="side", value=names[s.value == "sold"]) for s in sides]
@@ -175,7 +184,8 @@ def _direction(said: Sequence[Statement], product: Product, is_negative: bool) -
     position = _agreed(positions, "position")
     if not (side and position and position.value == "sold"):
         return side and side.value, 1.0
-    is_vague = product in SWAPS and (side.value == "receiver" or "short" in position.cell.lower())
+    is_swap = "payer" in product.sides and product.dating is Dating.FROM_SPOT
+    is_vague = is_swap and (side.value == "receiver" or "short" in position.cell.lower())
     if (is_vague and not _multiplies(position)) or _POSITION.get(side.cell.lower().strip('"')) == "sold":
         raise MhwError(
             f"{position.source} beside {side.source} may repeat the side or reverse it. "
@@ -193,16 +203,24 @@ def _without_usual_exercise(said: Sequence[Statement]) -> list[Statement]:
 
 
 def _index(said: Sequence[Statement], product: Product) -> Cell:
-    named = [s for s in said if s.topic == "index"]
-    if product == Product.BASIS_SWAP:
-        for other in (s for s in named if s.value not in ("3s6s", "euribor", *choices.INDEX)):
-            raise MhwError(f"{other.source} does not apply to a basis_swap, which is 3s6s. Clear it.")
-        return _value([s for s in named if s.value == "3m" and s.header == "index"], "index")
-    implied = "1y" if any(s.value == "ois" for s in named) else "euribor"
-    index = _agreed([s for s in named if s.value != implied], "index")
+    named, currency = [s for s in said if s.topic == "index"], own_currency()
+    if product.strike is Strike.BASIS:
+        with located("index"):
+            basis = traded_basis()
+        for other in (
+            s for s in named if s.value not in (basis.name, ANY_TERM_INDEX, *(i.word for i in basis.indices))
+        ):
+            raise MhwError(f"{other.source} does not apply to a basis_swap, which is {basis.name}. Clear it.")
+        return _value([s for s in named if s.value == basis.shorter.word and s.header == "index"], "index")
+    # An overnight leg's frequency names no other index, and nor does a term index's family.
+    implied = Term(currency.overnight.period_months).label if any(s.value == "ois" for s in named) else ANY_TERM_INDEX
+    known = [(s, words.INDEX.get(words.key(s.value))) for s in named if s.value != implied]
+    index = _agreed([s._replace(value=found.word) if found else s for s, found in known], "index")
     if index and index.value not in words.TRADE_INDEX.names:
-        advice = "Write basis_swap as the product" if index.value == "3s6s" else "Correct it, or take the trade out"
-        raise MhwError(f"{index.source} is not priced, only Euribor 6m or 3m, or €STR. {advice}.")
+        advice = "Write basis_swap as the product" if basis_named(index.value) else "Correct it, or take the trade out"
+        priced = [term_titles(currency.term_indices)] if currency.term_indices else []
+        only = ", or ".join([*priced, currency.overnight.title])
+        raise MhwError(f"{index.source} is not priced, only {only}. {advice}.")
     return index and index.value
 
 
@@ -231,14 +249,14 @@ def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
             raise MhwError(f"{statement.source} is not a known {topic}. Correct it, or clear it.")
     product = _product(said, typed)
     said = [_on_its_leg(statement, product) for statement in said]
-    if product == Product.BERMUDAN:
+    if isinstance(product, Priced) and product.is_bermudan:
         said = _without_usual_exercise(said)
     for statement in said:
-        if statement.topic in _NEVER_PRICED and statement.value != _NEVER_PRICED[statement.topic][0]:
-            only = _NEVER_PRICED[statement.topic][1]
+        value, only = _only_priced().get(statement.topic, (statement.value, ""))
+        if statement.value != value:
             raise MhwError(f"{statement.source} is not priced, only {only}. Correct it, or take the trade out.")
     index, method = _index(said, product), None
-    if product in SWAPTIONS:
+    if product.starts_at_expiry:
         cash = next((s for s in said if s[:2] == ("settlement", "cash")), None)
         method = _agreed([s for s in said if s.value != "cash"], "settlement")
         if cash and method and method.value == "physical":
@@ -247,26 +265,24 @@ def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
             raise MhwError(f"{cash.source} has meant two methods. Write physical, par_yield or collateralised_cash.")
     side, position = _direction(said, product, size.is_negative)
     details = _details(said, size.is_list)
-    return Contract(words.PRODUCT.names[product], side, index, method and method.value, position, details)
+    return Contract(product.name, side, index, method and method.value, position, details)
 
 
-def _priced_as(contract: Contract, months: int, is_negative: bool, options: Options) -> tuple:
+def _priced_as(contract: Contract, implied: Index | None, is_negative: bool, options: Options) -> tuple:
     """All that sets the price, with the defaults filled in."""
-    product = words.PRODUCT(contract.product)
-    index = months or (3 if product in LISTED else options.get("index", 6))
+    product, currency = words.PRODUCT(contract.product), own_currency()
+    index = implied or (product.is_listed and currency.futures_index) or options.get("index", currency.main_index)
     index = words.TRADE_INDEX(contract.floating) if contract.floating else index
     given = {
         name: READERS[name](cell) for name, cell in zip(READERS, contract.details, strict=True) if cell is not None
     }
-    unusual = {
-        name: value for name, value in given.items() if value != standard(name, index if index in INDICES else 6)
-    }
-    default = options.get("settlement", Product.SWAPTION) if product == Product.SWAPTION else Product.SWAPTION
+    unusual = {name: value for name, value in given.items() if value != standard(name, index)}
+    default = options.get("settlement", SWAPTION) if product is SWAPTION else SWAPTION
     method = words.SETTLEMENT(contract.settlement) if contract.settlement else default
     return product, contract.side, index, method, (contract.position < 0) != is_negative, unusual
 
 
-def _settle(said: Sequence[Statement], typed: Cell, months: int, size: Size, options: Options) -> Contract:
+def _settle(said: Sequence[Statement], typed: Cell, implied: Index | None, size: Size, options: Options) -> Contract:
     is_negative = size.is_negative
     firm = [statement for statement in said if not statement.is_hint]
     contract = _contract(firm, typed, size)
@@ -276,8 +292,8 @@ def _settle(said: Sequence[Statement], typed: Cell, months: int, size: Size, opt
         if contract.side and hint[:2] == ("side", "straddle"):  # the strategy that this side is a part of
             continue
         hinted = attempt(_contract, [*firm, hint], typed, size)
-        if not hinted or _priced_as(hinted, months, is_negative, options) != _priced_as(
-            contract, months, is_negative, options
+        if not hinted or _priced_as(hinted, implied, is_negative, options) != _priced_as(
+            contract, implied, is_negative, options
         ):
             topic = {"exercise": "product", "day_count": "fixed_day_count", "frequency": "fixed_frequency"}
             name = str(hint.value) if hint.topic == UNREADABLE else hint.topic
@@ -288,12 +304,13 @@ def _settle(said: Sequence[Statement], typed: Cell, months: int, size: Size, opt
     return contract
 
 
-def _fra_months(product: Cell, start: Cell, tenor: Cell) -> int:
-    if words.key(product) != "fra":
-        return 0
+def _period_index(product: Cell, start: Cell, tenor: Cell) -> Index | None:
+    """The index that a FRA's period picks."""
+    named = words.PRODUCT.get(words.key(product))
+    if not named or named.dating is not Dating.ONE_PERIOD:
+        return None
     found = attempt(read_fra, start) if as_fra(start) else None
-    term = as_tenor(tenor)
-    return found[1] if found else term.months if term else 0
+    return found[1] if found else index_of_tenor(as_tenor(tenor))
 
 
 def _is_plain(cells: Mapping[str, Sequence[Cell]]) -> bool:
@@ -302,12 +319,12 @@ def _is_plain(cells: Mapping[str, Sequence[Cell]]) -> bool:
     for name, choice in _PLAIN.items():
         if any(choice.get(words.key(cell)) is None and not is_blank(cell) for cell in distinct[name]):
             return False
-    products = {cell: words.PRODUCT.get(words.key(cell)) or Product.SWAP for cell in distinct["product"]}
-    if "settlement" in cells and Product.PAR_YIELD in products.values():  # the two may disagree
+    products = {cell: words.PRODUCT.get(words.key(cell)) or SWAP for cell in distinct["product"]}
+    if "settlement" in cells and PAR_YIELD in products.values():  # the two may disagree
         return False
 
     def fits(product: Cell, side: Cell) -> bool:
-        return is_blank(side) or bool(words.SIDES.get(products[product], words.SWAP_SIDE).get(words.key(side)))
+        return is_blank(side) or bool(words.sides(products[product]).get(words.key(side)))
 
     if all(fits(product, side) for product in products for side in distinct["side"]):
         return True
@@ -322,20 +339,20 @@ def settle_contracts(
     if not statements and _is_plain(cells):
         return {}, 1.0
     sizes = map(cache(_size), cells.get("notional", blank))
-    months = map(cache(_fra_months), *(cells.get(name, blank) for name in ("product", "start", "tenor")))
+    implied = map(cache(_period_index), *(cells.get(name, blank) for name in ("product", "start", "tenor")))
     typed = zip(*(cells.get(name, blank) for name in _WORDS), strict=True)
 
     @cache
-    def settle(main: tuple[Cell, ...], months: int, size: Size, *others: Statements) -> Contract | str:
+    def settle(main: tuple[Cell, ...], implied: Index | None, size: Size, *others: Statements) -> Contract | str:
         try:
             said = [statement for name, cell in zip(_WORDS, main, strict=True) for statement in _main(name, cell)]
             said += [statement for column in others for statement in column]
-            return _settle(said, main[0], months, size, options)
+            return _settle(said, main[0], implied, size, options)
         except MhwError as error:
             return str(error)
 
     contracts = []
-    for row, found in enumerate(map(settle, typed, months, sizes, *statements)):
+    for row, found in enumerate(map(settle, typed, implied, sizes, *statements)):
         if isinstance(found, str):
             fields.remarks.faults[row] = found
         contracts.append(Contract() if isinstance(found, str) else found)

@@ -1,53 +1,42 @@
 """Terms that differ from the standard: their columns in `Trades`, and the products that can have them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mhw_xl.cells.values import words
 from mhw_xl.cells.values.details import READERS
 from mhw_xl.cells.values.grid import Cell
 from mhw_xl.cells.values.options import Options
+from mhw_xl.cells.vocabulary.indices import alternatives
 from mhw_xl.core.arrays import Mask
-from mhw_xl.core.dates.conventions import DAY_COUNTS, FIXED_MONTHS, INDICES, OIS, SPOT_LAG, Stub
-from mhw_xl.core.pricing.trades import NOT_EXERCISED, Amortisation, Product, Trades
+from mhw_xl.core.dates.conventions import DAY_COUNTS, Stub
+from mhw_xl.core.dates.indices import Index
+from mhw_xl.core.pricing.product import PRODUCTS, Refusal
+from mhw_xl.core.pricing.trades import NOT_EXERCISED, Amortisation, Trades
 
 from .fields import Fields
 
-SWAPTIONS = (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN)
-SWAPS = (Product.SWAP, Product.BASIS_SWAP)
-
 _STANDARD = {
-    "fixed_frequency": FIXED_MONTHS,
     "spread": 0.0,
     "floor": np.nan,
     "roll": 0,
     "stub": Stub.SHORT_FIRST,
     "amortisation": Amortisation.NONE,
-    "notice": SPOT_LAG,
     "exercised": 0,
 }
-_DELIVERED = (Product.SWAP, Product.SWAPTION, Product.BERMUDAN)
-_AMORTISING = (*_DELIVERED, Product.BASIS_SWAP, Product.CAPFLOOR)
-_APPLIES_TO = {
-    "fixed_frequency": (*SWAPS, *SWAPTIONS),
-    "fixed_day_count": (*SWAPS, *SWAPTIONS),
-    "spread": _DELIVERED,
-    "floor": (Product.SWAP,),
-    "roll": (*SWAPS, *SWAPTIONS, Product.CAPFLOOR),
-    "stub": (*SWAPS, *SWAPTIONS, Product.CAPFLOOR),
-    "amortisation": _AMORTISING,
-    "notice": SWAPTIONS,
-    "exercised": SWAPTIONS,
-}
 
 
-def standard(name: str, index: int) -> Any:
-    """The value of a term that is left blank, on the index of that many months."""
-    return DAY_COUNTS.index(INDICES[index].fixed_day_count) if name == "fixed_day_count" else _STANDARD[name]
+def standard(name: str, index: Index) -> Any:
+    """The value of a term that is left blank."""
+    of_index = {
+        "fixed_frequency": index.fixed_months,
+        "fixed_day_count": DAY_COUNTS.index(index.fixed_day_count),
+        "notice": index.currency.spot_lag,
+    }
+    return (_STANDARD | of_index)[name]
 
 
 def _read(cell: Cell, name: str, default: float) -> float:
@@ -67,10 +56,10 @@ def with_details(trades: Trades, given: Mapping[str, Any], fields: Fields) -> Tr
     """A trade with a term that its product cannot have is put at fault."""
     contracts, columns, unusual = trades.contracts, {}, {}
     for name, values in given.items():
-        usual = np.where(contracts.index == OIS.months, standard(name, OIS.months), standard(name, 6))
+        usual = contracts.of_index(partial(standard, name))
         differs = ~np.isnan(values) & (values != usual)
         if name == "exercised":  # other options are not exercised either, and nor is a swap
-            differs &= (values != NOT_EXERCISED) | np.isin(contracts.product, SWAPTIONS)
+            differs &= (values != NOT_EXERCISED) | contracts.where(lambda product: "exercised" in product.terms)
         if differs.any():
             columns[name], unusual[name] = np.where(differs, values, usual).astype(usual.dtype), differs
     if columns:
@@ -90,45 +79,42 @@ def with_details(trades: Trades, given: Mapping[str, Any], fields: Fields) -> Tr
             floor=columns.get("floor"),
             amortisation=columns.get("amortisation"),
         )
-    _refuse_misfits(trades, unusual, fields)
+    for rows, field, message in _misfits(trades, unusual):
+        for row in np.flatnonzero(rows).tolist():
+            text = message.replace("{product}", PRODUCTS[contracts.product.item(row)].name)
+            fields.remarks.faults.setdefault(row, f"{fields.describe(field, row)}: {text}")
     return trades
 
 
-def _refuse_misfits(trades: Trades, unusual: Mapping[str, Mask], fields: Fields) -> None:
-    contracts, product = trades.contracts, trades.contracts.product
+def _misfits(trades: Trades, unusual: Mapping[str, Mask]) -> Iterator[Refusal]:
+    """A message may name the `{product}`."""
+    contracts, currency = trades.contracts, trades.contracts.currency
 
-    def refuse(rows: Mask, field: str, message: str) -> None:
-        for row in np.flatnonzero(rows).tolist():
-            text = message.format(product=words.PRODUCT.names[product[row]])
-            fields.remarks.faults.setdefault(row, f"{fields.describe(field, row)}: {text}")
+    def lacks(term: str) -> Mask:
+        return contracts.where(lambda product: term not in product.terms)
 
-    def outside(*products: Product) -> Mask:
-        return ~np.isin(product, products)
-
-    is_ois = contracts.index == OIS.months
-    if is_ois.any():
-        refuse(is_ois & outside(Product.SWAP), "index", "a {product} on €STR is not priced. Write 6m or 3m.")
-    if "exercised" in unusual:
-        message = "an exercised stir_option is a future. Book the future at the strike in its place."
-        refuse(unusual["exercised"] & (product == Product.STIR_OPTION), "exercised", message)
+    if currency.overnight in contracts.indices:
+        others = [index.word for index in currency.term_indices]
+        advice = f"Write {alternatives(others)}" if others else "Take the trade out"
+        message = f"a {{product}} on {currency.overnight.title} is not priced. {advice}."
+        yield Refusal((contracts.index == currency.overnight.code) & lacks("overnight"), "index", message)
+    for product in contracts.products:
+        for refusal in product.refusals(trades):
+            yield refusal._replace(rows=refusal.rows & (contracts.product == product.code))
     for name, differs in unusual.items():
-        refuse(differs & outside(*_APPLIES_TO[name]), name, "this term does not apply to a {product}. Clear it.")
-    if "floor" in unusual:
-        refuse(unusual["floor"] & is_ois, "floor", "on €STR it may be daily or by period, and is not priced. Clear it.")
+        yield Refusal(differs & lacks(name), name, "this term does not apply to a {product}. Clear it.")
     if trades.amortisation is not None:
         message = "a {product} has no fixed rate for an annuity. Write linear, or list the notionals."
-        refuse((trades.amortisation == Amortisation.ANNUITY) & outside(*_DELIVERED), "amortisation", message)
+        yield Refusal((trades.amortisation == Amortisation.ANNUITY) & lacks("annuity"), "amortisation", message)
     if trades.steps is not None:
         listed = np.array([steps is not None for steps in trades.steps])
-        refuse(listed & outside(*_AMORTISING), "notional", "a list does not apply to a {product}. Give one amount.")
+        yield Refusal(
+            listed & lacks("amortisation"), "notional", "a list does not apply to a {product}. Give one amount."
+        )
         if "amortisation" in unusual:
-            refuse(listed & unusual["amortisation"], "amortisation", "the notional is a list already. Keep one.")
+            yield Refusal(listed & unusual["amortisation"], "amortisation", "the notional is a list already. Keep one.")
     if trades.straddle is not None:
-        options = (Product.SWAPTION, Product.PAR_YIELD, Product.CAPFLOOR, Product.STIR_OPTION)
-        refuse(trades.straddle & outside(*options), "side", "a {product} cannot be a straddle. Book each side.")
+        yield Refusal(trades.straddle & lacks("straddle"), "side", "a {product} cannot be a straddle. Book each side.")
         if contracts.exercised is not None:
             message = "only one side of a straddle is exercised. Give that side in place of straddle."
-            refuse(trades.straddle & (contracts.exercised > 0), "exercised", message)
-    if trades.fixings is not None:
-        message = "a basis_swap has two floating rates. Clear it, and give a table of fixings."
-        refuse((product == Product.BASIS_SWAP) & ~np.isnan(trades.fixings).all(1), "fixing", message)
+            yield Refusal(trades.straddle & (contracts.exercised > 0), "exercised", message)

@@ -8,13 +8,12 @@ import numpy as np
 from mhw_xl.cells.market.doubts import doubt, has_unit, is_blown_up, is_plain, mean_rates, short_rate, slip_factor
 from mhw_xl.cells.values.grid import Cell
 from mhw_xl.cells.values.numbers import Unit
-from mhw_xl.core.arrays import BP, Floats, Ints
+from mhw_xl.core.arrays import BP, Floats, Ints, Mask
 from mhw_xl.core.curves.checks import LARGEST_BASIS
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import INDICES
 from mhw_xl.core.dates.serials import LAST_DATE
-from mhw_xl.core.pricing.trades import LISTED, Product, Remarks, Trades
+from mhw_xl.core.pricing.product import Strike
+from mhw_xl.core.pricing.trades import Remarks, Trades
 
 _SMALLEST_SPREAD, _SMALLEST_FLOOR = 0.19 * BP, 4.9 * BP
 _HIGH = 0.025
@@ -23,21 +22,25 @@ Found = Iterator[tuple[str, int, str]]
 """A field, a trade's row, and what to say."""
 
 
+def _struck_at(trades: Trades, strike: Strike) -> Mask:
+    return trades.contracts.where(lambda product: product.strike is strike)
+
+
 def _forwards(trades: Trades, curves: Curves, rows: Ints) -> Floats:
-    contracts, calendar = trades.contracts[rows], target()
+    contracts, calendar = trades.contracts[rows], trades.contracts.currency.calendar
     start = np.minimum(calendar.advance(calendar.spot(curves.value_date), contracts.start), LAST_DATE)
     end, forwards = calendar.advance(start, contracts.tenor), np.empty(len(rows))
-    for months in np.unique(contracts.index).tolist():
-        on = contracts.index == months
-        forwards[on] = mean_rates(curves, INDICES[months], start[on], end[on])
+    for index in contracts.indices:
+        on = contracts.index == index.code
+        forwards[on] = mean_rates(curves, index, start[on], end[on])
     return forwards
 
 
 def _strikes(trades: Trades, curves: Curves, units: Mapping[str, Unit | None]) -> Found:
     """Caps and floors are struck at 0 or far out every day, and old swaps were struck at 5%."""
     contracts, strikes, in_percent = trades.contracts, trades.strike, units.get("strike") in ("%", "bp")
-    is_rate = ~trades.atm & ~np.isin(contracts.product, (*LISTED, Product.BASIS_SWAP))
-    is_cap, is_odd = contracts.product == Product.CAPFLOOR, ~is_plain(strikes)
+    is_cap, is_odd = _struck_at(trades, Strike.ANY_RATE), ~is_plain(strikes)
+    is_rate = ~trades.atm & (is_cap | _struck_at(trades, Strike.RATE))
     is_new = (contracts.start.date == 0) | (contracts.start.date >= curves.value_date)
     is_high_decimal = (np.abs(strikes) > _HIGH) & is_new & ~is_cap & (not in_percent)
     rows = np.flatnonzero(is_rate & (is_odd | is_high_decimal) & ~(is_cap & (strikes == 0)))
@@ -54,7 +57,7 @@ def _strikes(trades: Trades, curves: Curves, units: Mapping[str, Unit | None]) -
 def _fixings(trades: Trades, curves: Curves, units: Mapping[str, Unit | None]) -> Found:
     if trades.fixings is None:
         return
-    markets = {months: short_rate(curves, INDICES[months]) for months in set(trades.contracts.index.tolist())}
+    markets = {index.code: short_rate(curves, index) for index in trades.contracts.indices}
     for field, rates in zip(("fixing", "next_fixing"), trades.fixings.T, strict=True):
         for row in np.flatnonzero(~is_plain(rates) & ~np.isnan(rates)).tolist():
             market = markets[trades.contracts.index[row]]
@@ -64,7 +67,7 @@ def _fixings(trades: Trades, curves: Curves, units: Mapping[str, Unit | None]) -
 
 def _spreads(trades: Trades) -> Found:
     """No spread is dealt in hundredths of a basis point, and hardly a floor just beside zero."""
-    basis = np.where((trades.contracts.product == Product.BASIS_SWAP) & ~trades.atm, trades.strike, 0.0)
+    basis = np.where(_struck_at(trades, Strike.BASIS) & ~trades.atm, trades.strike, 0.0)
     for row in np.flatnonzero(np.abs(basis) > LARGEST_BASIS + _SMALLEST_SPREAD).tolist():
         yield "strike", row, f"the strike is a basis of {basis[row] / BP:.6g} bp: check its unit"
     for field, rates in (("strike", basis), ("spread", trades.spread), ("floor", trades.floor)):

@@ -1,6 +1,7 @@
 """A book's netting sets."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.exposure.holdings import Holdings, holdings
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.pricing.measures import evaluate
-from mhw_xl.core.pricing.trades import LISTED
 
 from .book import Book, first_few
 
@@ -63,7 +63,7 @@ def netting_sets(book: Book, curves: Curves, dynamics: Dynamics, only: str | Non
     """Those of `rows_by_set`, with the book priced."""
     chosen, has_names = rows_by_set(book, only), any(map(clean, book.netting_sets))
     prices, remarks, ids = evaluate(book.trades, curves, dynamics, book.remarks)["price"], book.remarks, book.ids()
-    is_listed = np.isin(book.trades.contracts.product, LISTED)
+    is_listed = book.trades.contracts.where(attrgetter("is_listed"))
     prices[is_listed | np.isnan(prices)] = 0.0
 
     def named(what: str, rows: list[int]) -> str:

@@ -12,16 +12,15 @@ from mhw_xl.cells.values.dates import read_term
 from mhw_xl.cells.values.details import LONGEST_NOTICE
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, is_unquoted, label, shown
 from mhw_xl.cells.values.numbers import header_multiple, read_amount
+from mhw_xl.cells.vocabulary.indices import own_currency
 from mhw_xl.core.arrays import Ints, Mask
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.dates.terms import Terms
-from mhw_xl.core.pricing.products import PRODUCTS
-from mhw_xl.core.pricing.products.definition import expiry_dates
-from mhw_xl.core.pricing.trades import LISTED, Contracts, Product, Remarks, Trades
+from mhw_xl.core.pricing.batch import expiry_dates, key_dates
+from mhw_xl.core.pricing.product import PRODUCTS, Dating, Product
+from mhw_xl.core.pricing.trades import Contracts, Remarks, Trades
 
 from .columns import Column, Survey
-from .details import SWAPTIONS
 from .fields import Fields
 from .statements import says_nothing
 
@@ -35,6 +34,11 @@ class Repeat(NamedTuple):
     topic: str
     header: Cell
     cell: Cell
+
+
+def _dating(product: Cell) -> Dating | None:
+    found = words.PRODUCT.get(words.key(product))
+    return found.dating if found else None
 
 
 def merge_dates(
@@ -52,17 +56,17 @@ def merge_dates(
         list(cells.get("tenor", blank)),
         list(cells.get("expiry", blank)),
     )
-    products = list(map(cache(lambda cell: words.PRODUCT.get(words.key(cell))), cells["product"]))
+    datings = list(map(cache(_dating), cells["product"]))
     is_empty, repeats, has_expiry = cache(says_nothing), [], set()
     for topic, (header, column) in sorted(further, key=lambda given: ("start", "expiry", "end").index(given[0])):
-        for row, (product, cell) in enumerate(zip(products, column, strict=True)):
+        for row, (dating, cell) in enumerate(zip(datings, column, strict=True)):
             if cell is None or (isinstance(cell, str) and is_empty(cell)):
                 continue
-            into = (
-                ends if topic == "end" else expiries if (topic, product) == ("expiry", Product.STIR_OPTION) else starts
-            )
-            is_named = topic == "end" and (product in LISTED or (product == Product.FRA and as_fra(starts[row])))
-            is_first_expiry = topic == "expiry" and product in SWAPTIONS and row not in has_expiry
+            is_listed = dating in (Dating.CONTRACT, Dating.CONTRACT_AND_EXPIRY)
+            is_own_expiry = topic == "expiry" and dating is Dating.CONTRACT_AND_EXPIRY
+            into = ends if topic == "end" else expiries if is_own_expiry else starts
+            is_named = topic == "end" and (is_listed or (dating is Dating.ONE_PERIOD and as_fra(starts[row])))
+            is_first_expiry = topic == "expiry" and dating is Dating.FROM_EXPIRY and row not in has_expiry
             if is_first_expiry:
                 has_expiry.add(row)
             if is_unquoted(into[row]) and not is_named:
@@ -72,7 +76,7 @@ def merge_dates(
             elif is_first_expiry:
                 repeats.append(Repeat(row, "start", headers.get("start", "start"), starts[row]))
                 starts[row] = cell
-            elif topic == "expiry" and product not in (*SWAPTIONS, *LISTED):
+            elif topic == "expiry" and not (is_listed or dating is Dating.FROM_EXPIRY):
                 fields.remarks.faults.setdefault(
                     row, "expiry: only an option has both a start and an expiry. Clear one."
                 )
@@ -86,7 +90,8 @@ def _notice(expiry: Cell, start: Cell, today: int) -> float | None:
     first, second = attempt(read_term, expiry), attempt(read_trade_term, start, today)
     if first is None or second is None or not second.date:
         return None
-    calendar, day = target(), int(expiry_dates(Terms.of([first]), today)[0])
+    calendar = own_currency().calendar
+    day = int(expiry_dates(calendar, Terms.of([first]), today)[0])
     days = calendar.is_open[day + 1 : calendar.adjusted[second.date] + 1].sum()
     return float(days) if 0 < days <= LONGEST_NOTICE and first != second else None
 
@@ -97,7 +102,7 @@ def implied_details(fields: Fields, repeats: Sequence[Repeat], today: int) -> di
     starts = [
         (row, cell)
         for row, topic, _, cell in repeats
-        if topic == "start" and words.PRODUCT.get(words.key(cells["product"][row])) in SWAPTIONS
+        if topic == "start" and _dating(cells["product"][row]) is Dating.FROM_EXPIRY
     ]
     if not starts:
         return {}
@@ -112,17 +117,17 @@ def implied_details(fields: Fields, repeats: Sequence[Repeat], today: int) -> di
 
 def _agree(topic: str, product: Product, contracts: Contracts, terms: Terms, today: int) -> tuple[Mask, Ints]:
     """Whether each term names its trade's date, and that date."""
-    calendar, dates = target(), PRODUCTS[product].dates(contracts, today)
+    calendar, dates = contracts.currency.calendar, key_dates(product.dating, contracts, today)
     if topic == "expiry":
-        given, wanted = expiry_dates(terms, today), dates.expiry
+        given, wanted = expiry_dates(calendar, terms, today), dates.expiry
     else:
         origin, wanted = (calendar.spot(today), dates.start) if topic == "start" else (dates.start, dates.end)
         given = calendar.adjusted[calendar.advance(origin, terms)]
     agrees = given == wanted
-    if product in LISTED:  # a contract's maturity may be its last trading day or its delivery
+    if product.is_listed:  # a contract's maturity may be its last trading day or its delivery
         agrees |= (given == dates.expiry) | (given == dates.start)
-    elif topic == "start" and product in SWAPTIONS:  # the expiry again, spelt another way
-        agrees |= expiry_dates(terms, today) == dates.expiry
+    elif topic == "start" and product.starts_at_expiry:  # the expiry again, spelt another way
+        agrees |= expiry_dates(calendar, terms, today) == dates.expiry
     return agrees, wanted
 
 
@@ -134,12 +139,12 @@ def check_dates(trades: Trades, repeats: Sequence[Repeat], today: int, remarks: 
             message = f"{label(repeat.header)}: {shown(repeat.cell)} is not a tenor or a date. Write 5y or 2025-09-10."
             remarks.faults.setdefault(repeat.row, message)
         elif repeat.row not in remarks.faults:
-            groups.setdefault((repeat.topic, Product(trades.contracts.product[repeat.row])), []).append(repeat)
+            groups.setdefault((repeat.topic, PRODUCTS[trades.contracts.product.item(repeat.row)]), []).append(repeat)
     for (topic, product), group in groups.items():
         contracts = trades.contracts[np.array([repeat.row for repeat in group])]
         terms = Terms.of([term for repeat in group if (term := read(repeat.cell)) is not None])
         agrees, wanted = _agree(topic, product, contracts, terms, today)
-        why = ", the notice after the expiry" * (topic == "start" and product in SWAPTIONS)
+        why = ", the notice after the expiry" * (topic == "start" and product.starts_at_expiry)
         for at in np.flatnonzero(~agrees).tolist():
             row, _, header, cell = group[at]
             given = iso(int(terms.date[at])) if terms.date[at] else shown(cell)
@@ -163,7 +168,7 @@ def check_amounts(fields: Fields, trades: Trades, notionals: Sequence[Column], l
         for row, cell in enumerate(cells):
             if says_nothing(cell):
                 continue
-            is_listed = trades.contracts.product[row] in LISTED
+            is_listed = PRODUCTS[trades.contracts.product.item(row)].is_listed
             agreeing = (trades.notional[row] / _LOT,) if is_listed else (1.0, trades.notional[row])
             if is_blank(typed[row]) or read(cell) not in agreeing:
                 faults.setdefault(

@@ -9,7 +9,9 @@ from mhw_xl.cells.values.grid import Cell, clean, is_formula_text, is_unquoted, 
 from mhw_xl.cells.values.meaning import Lexicon, Meaning
 from mhw_xl.cells.values.numbers import Unit, as_number
 from mhw_xl.cells.vocabulary import trades as vocabulary
+from mhw_xl.cells.vocabulary.indices import OURS, currency_meanings, index_meanings, own_currency
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.conventions import END_OF_MONTH, IMM
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.errors import MhwError
@@ -17,18 +19,26 @@ from mhw_xl.core.pricing.trades import NOT_EXERCISED
 
 UNREADABLE = "unreadable"
 LEXICON = Lexicon(
+    vocabulary.product_phrases,
+    currency_meanings,
+    index_meanings,
     {topic: values for topic, values in MEANINGS.items() if topic != "vol_type"},
     vocabulary.CELLS,
+    vocabulary.market_phrases,
     harmless_words=(*vocabulary.HARMLESS, "trades", "positions", "date", "rates"),
 )
 
-_SHORT_FORMS = {
-    topic: words.Choice(topic, {spellings: value for value, spellings in values.items()})
-    for topic, values in vocabulary.SHORT_FORMS.items()
-}
 _NOT_GIVEN = words.named("nothing", vocabulary.NOT_GIVEN)
 _NUMBERS = ("cap", "fee", "gearing")
 _VALUES = ("spread", "floor", "notice", "roll", "exercised")
+
+
+@cached(8, context=own_currency)
+def _short_forms() -> dict[str, words.Choice[str]]:
+    return {
+        topic: words.Choice(topic, {spellings: value for value, spellings in values.items()})
+        for topic, values in (vocabulary.SHORT_FORMS | vocabulary.market_short_forms()).items()
+    }
 
 
 class Statement(NamedTuple):
@@ -98,11 +108,11 @@ def _meanings_under(cell: Cell, topic: str) -> list[Meaning]:
     number = as_number(cell)
     if number and number.value < 0:  # a key has no minus sign
         return [Meaning(topic, "sold")] if (topic, number.value) == ("position", -1) else []
-    if topic in _SHORT_FORMS and (value := _SHORT_FORMS[topic].get(words.key(cell))):
+    if topic in _short_forms() and (value := _short_forms()[topic].get(words.key(cell))):
         return [Meaning(topic, value)]
     meanings = LEXICON.whole(cell)
     if topic == "discounting":
-        is_standard = set(meanings) <= {("index", "ois"), ("currency", "EUR")}
+        is_standard = set(meanings) <= {("index", "ois"), ("currency", OURS)}
         return [Meaning(topic, "ois" if meanings and is_standard else "other")]
     if topic == "exercise_frequency":
         return [Meaning(topic, value) if kind == "frequency" else Meaning(kind, value) for kind, value in meanings]
@@ -132,7 +142,7 @@ def read_under(cell: Cell, header: str, topic: str, leg: str = "", unit: Unit | 
         return (Statement(UNREADABLE, topic, header, shown(cell), problem=str(unreadable(cell, topic, ""))),)
     if topic in _NUMBERS and (number := as_number(cell)):
         return (Statement(topic, number.value, header, shown(cell)),)
-    if topic == "floor" and _SHORT_FORMS[topic].get(words.key(cell)):
+    if topic == "floor" and _short_forms()[topic].get(words.key(cell)):
         return (Statement(topic, "none", header, shown(cell)),)
     if topic in _VALUES:
         said = _value(cell, header, topic, unit)

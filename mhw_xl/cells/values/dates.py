@@ -3,8 +3,8 @@
 import datetime as dt
 import re
 import unicodedata
-from functools import lru_cache
 
+from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.serials import FIRST_DATE, LAST_DATE, serial
 from mhw_xl.core.dates.terms import SPOT, Term
 from mhw_xl.core.errors import MhwError
@@ -40,7 +40,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _LONGEST = 100
 
 
-@lru_cache(maxsize=256)
+@cached(256)
 def month_named(word: str) -> int | None:
     word = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode()
     months = [n for n, names in enumerate(_MONTH_NAMES, 1) if any(name.startswith(word) for name in names.split())]
@@ -117,7 +117,7 @@ def _years(years: float) -> Term:
     return Term(months) if abs(years * 12 - months) < 0.041 and (months or not years) else Term(days=round(years * 365))
 
 
-@lru_cache(maxsize=4096)
+@cached(4096)
 def text_tenor(text: str) -> Term | None:
     """The tenor of clean text such as `1y6m`."""
     parts, at = [], 0

@@ -9,13 +9,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
-from functools import cached_property, lru_cache, wraps
+from functools import cached_property
 from itertools import chain
 from numbers import Real
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from mhw_xl.cells.vocabulary.indices import own_currency
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Currency
 from mhw_xl.core.errors import MhwError
 
 Cell = float | str | dt.date | None
@@ -50,7 +53,6 @@ _LOOKALIKES = str.maketrans(
     | {"×": "x", "’": "'"}
 )
 
-P = ParamSpec("P")
 T = TypeVar("T")
 
 date_offset: ContextVar[int] = ContextVar("date_offset", default=0)
@@ -66,19 +68,9 @@ def date_system(is_1904: bool) -> Iterator[None]:
         date_offset.reset(token)
 
 
-def remembered(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
-    """A bounded cache keyed on the arguments' content and the date system."""
-
-    def decorate(function: Callable[P, T]) -> Callable[P, T]:
-        caches: dict[int, Any] = {offset: lru_cache(size)(function) for offset in (0, OFFSET_1904)}
-
-        @wraps(function)
-        def call(*args: P.args, **named: P.kwargs) -> T:
-            return caches[date_offset.get()](*args, **named)
-
-        return call
-
-    return decorate
+def reading_context() -> tuple[int, Currency]:
+    """What a cell's meaning depends on besides the cell: the date system, and the currency that it is read in."""
+    return date_offset.get(), own_currency()
 
 
 def _cell(value: Any) -> Cell:
@@ -120,10 +112,9 @@ class _Shared(tuple):
         return _Shared, (tuple(self),)
 
 
-@lru_cache(maxsize=32)
-def _shelf(content: bytes) -> list[Grid]:
-    """Where the grid of some content is kept, once it has been made."""
-    return []
+@cached(32, key=lambda content, rows: content)
+def _shared(content: bytes, rows: Any) -> Grid:
+    return _Shared(_rectangle(rows))
 
 
 def as_grid(value: Any) -> Grid:
@@ -140,12 +131,10 @@ def as_grid(value: Any) -> Grid:
     # Tall and wide but not huge, as a surface is. marshal tells TRUE from 1, and is the quickest way to read it.
     if 16 < len(value) < 2000 and type(value[0]) in (list, tuple) and 2 < len(value[0]) < 80:
         try:
-            shelf = _shelf(marshal.dumps(value, 2))
+            content = marshal.dumps(value, 2)
         except ValueError:  # a date, or some other object
             return _rectangle(value)
-        if not shelf:
-            shelf.append(_Shared(_rectangle(value)))
-        return shelf[0]
+        return _shared(content, value)
     return _rectangle(value)
 
 
@@ -176,7 +165,7 @@ def transposed(grid: Grid) -> Grid:
     return tuple(zip(*grid, strict=True))
 
 
-@lru_cache(maxsize=4096)
+@cached(4096)
 def _clean(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).lower().split()).lstrip("'")
 

@@ -2,15 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.vocabulary import harmless
+from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings, own_currency
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.core.caching import cached
 
 from .dates import month_named
 from .grid import Cell, clean, is_blank, shown
+
+Phrases = Mapping[str, Mapping[str, str]]
 
 _MOST_NAMED = 4
 
@@ -27,7 +30,7 @@ class Reading(NamedTuple):
     unknown: tuple[str, ...]
 
 
-@lru_cache(maxsize=4096)
+@cached(4096)
 def tokens(cell: Cell) -> tuple[str, ...]:
     """A text's words in lower case, without accents or punctuation. `FixedRate` is two."""
     text = clean(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", cell[:300])) if isinstance(cell, str) else ""
@@ -36,45 +39,62 @@ def tokens(cell: Cell) -> tuple[str, ...]:
     return tuple(re.findall(r"€?[^\W_]+|[€$£¥#]", plain))
 
 
-class Lexicon:
-    """Phrases by topic and value, as in the vocabulary. Where two tables have one phrase, the later wins."""
+class _Words(NamedTuple):
+    phrases: dict[str, Meaning]
+    openings: set[str]
+    harmless: set[str]
 
-    def __init__(self, *tables: Mapping[str, Mapping[str, str]], harmless_words: Iterable[str] = ()) -> None:
-        self._phrases = {
+
+class Lexicon:
+    """Phrases by topic and value, as in the vocabulary. Where two tables have one phrase, the later wins.
+
+    A table, or the harmless words, may be a function that gives those of the currency that is being read.
+    """
+
+    def __init__(
+        self, *tables: Phrases | Callable[[], Phrases], harmless_words: Sequence[str] | Callable[[], Sequence[str]] = ()
+    ) -> None:
+        self._tables, self._harmless_words = tables, harmless_words
+
+    @cached(64, context=own_currency)
+    def _words(self) -> _Words:
+        phrases = {
             "".join(tokens(spelling)): Meaning(topic, value)
-            for table in tables
-            for topic, values in table.items()
+            for table in self._tables
+            for topic, values in (table() if callable(table) else table).items()
             for value, spellings in values.items()
             for spelling in spellings.split()
         }
-        self._openings = {phrase[:length] for phrase in self._phrases for length in (1, 2, 3)}
-        self._harmless = {word for spelling in (*harmless.WORDS, *harmless_words) for word in tokens(spelling)}
-        self.read = lru_cache(maxsize=4096)(self._read)
+        own = self._harmless_words() if callable(self._harmless_words) else self._harmless_words
+        openings = {phrase[:length] for phrase in phrases for length in (1, 2, 3)}
+        return _Words(phrases, openings, {word for spelling in (*harmless.WORDS, *own) for word in tokens(spelling)})
 
     def parts(self, cell: Cell) -> list[Meaning | str]:
         """A text's meanings and its other words, in order. The longest phrase wins, so `Euribor 3m` is one meaning."""
-        words, at = tokens(cell), 0
+        words, at, phrases = tokens(cell), 0, self._words().phrases
         parts: list[Meaning | str] = []
         while at < len(words):
             ends = range(min(at + 5, len(words)), at, -1)
-            end = next((end for end in ends if "".join(words[at:end]) in self._phrases), None)
-            parts.append(self._phrases["".join(words[at:end])] if end else words[at])
+            end = next((end for end in ends if "".join(words[at:end]) in phrases), None)
+            parts.append(phrases["".join(words[at:end])] if end else words[at])
             at = end or at + 1
         return parts
 
     def whole(self, cell: Cell) -> list[Meaning]:
         """The meanings, in order, of a text that has no other word or number. Otherwise none."""
-        if not self._openings.issuperset(word[:3] for word in tokens(cell)[:1]):  # most free text stops here
+        if not self._words().openings.issuperset(word[:3] for word in tokens(cell)[:1]):  # most free text stops here
             return []
         parts = self.parts(cell)
         meanings = [part for part in parts if isinstance(part, Meaning)]
         return meanings if len(meanings) == len(parts) else []
 
-    def _read(self, cell: Cell) -> Reading:
+    @cached(16_384, context=own_currency)
+    def read(self, cell: Cell) -> Reading:
         parts = self.parts(cell)
         meanings = [part for part in parts if isinstance(part, Meaning)]
         words = [part for part in parts if isinstance(part, str)]
-        unknown = [word for word in words if not (word in self._harmless or word.isdecimal() or month_named(word))]
+        known = self._words().harmless
+        unknown = [word for word in words if not (word in known or word.isdecimal() or month_named(word))]
         return Reading(tuple(dict.fromkeys(meanings)), tuple(unknown))
 
     def is_harmless(self, cell: Cell) -> bool:
@@ -82,7 +102,7 @@ class Lexicon:
         return bool(tokens(cell)) and self.read(cell) == Reading((), ())
 
 
-COMMON = Lexicon(MEANINGS)
+COMMON = Lexicon(currency_meanings, index_meanings, MEANINGS)
 
 
 def not_read(cells: Sequence[Cell], what: str = "column") -> str:

@@ -3,9 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from mhw_xl.core.caching import cached
 from mhw_xl.core.errors import MhwError
 
 from .grid import Cell, clean, is_error, shown, unreadable
@@ -52,7 +52,7 @@ def _unbracket(text: str) -> str:
     return f"-{match[1]}{match[2] or ''}" if match else text
 
 
-@lru_cache(maxsize=4096)
+@cached(4096)
 def _from_text(text: str) -> Number | None:
     match = _NUMBER.fullmatch(_unbracket(text))
     if not match or (match["sign"] and match["minus"]):

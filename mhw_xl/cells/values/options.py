@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from mhw_xl.cells.vocabulary import choices
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.currencies import DEFAULT_CURRENCY
 from mhw_xl.core.dates.terms import SPOT, Term
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import check_parameter
-from mhw_xl.core.pricing.trades import Product
+from mhw_xl.core.pricing.products.basis_swap import BASIS_SWAP
+from mhw_xl.core.pricing.products.swap import SWAP
 
 from . import details, words
 from .collateral import read_margin_period, read_threshold
@@ -22,7 +24,7 @@ from .grid import (
     is_formula_text,
     label,
     located,
-    remembered,
+    reading_context,
     shown,
     transposed,
     unreadable,
@@ -107,6 +109,7 @@ def _choice(choice: words.Choice[Any], meaning: str) -> Option:
     return Option(choice, ", ".join(choice.names), meaning)
 
 
+_MAIN, _OVERNIGHT = DEFAULT_CURRENCY.main_index, DEFAULT_CURRENCY.overnight
 OPTIONS = {
     "units": _choice(
         words.UNITS, "The unit of bare numbers: of the quotes, vols or coupons where there are any, else of the strike."
@@ -128,14 +131,22 @@ OPTIONS = {
     "settlement": _choice(words.SETTLEMENT, "`physical` by default; `collateralised_cash` has the same price."),
     "vol_type": _choice(words.LOGNORMAL, "`normal` by default; `lognormal` is Black's formula."),
     "shift": Option(_shift, "a rate", "Added to forward and strike in Black's formula; 0 by default."),
-    "index": Option(words.INDEX, "6m, 3m, ois", "The floating rate; `6m` by default. `ois` is €STR, for swaps only."),
+    "index": Option(
+        words.INDEX,
+        ", ".join(words.TRADE_INDEX.names),
+        f"The floating rate; `{_MAIN.word}` by default. `ois` is {_OVERNIGHT.title}, for swaps only.",
+    ),
     "product": _choice(
-        words.Choice("a swap", {choices.PRODUCT[p.name.lower()]: p for p in (Product.SWAP, Product.BASIS_SWAP)}),
-        "`basis_swap` is 3s6s: its rate is the basis, and a payer gains as that widens.",
+        words.Choice("a swap", {words.product_spellings(product): product for product in (SWAP, BASIS_SWAP)}),
+        f"`basis_swap` is {DEFAULT_CURRENCY.bases[0].name}: its rate is the basis, and a payer gains as that widens.",
     ),
     "position": _choice(details.POSITION, "`sold` reverses a positive notional."),
     "fixed_frequency": _choice(details.FREQUENCY, "Of the fixed leg; `1y` by default."),
-    "fixed_day_count": _choice(details.DAY_COUNT, "Of the fixed leg; `30/360` by default, and `act/360` on €STR."),
+    "fixed_day_count": _choice(
+        details.DAY_COUNT,
+        f"Of the fixed leg; `{_MAIN.fixed_day_count}` by default, "
+        f"and `{_OVERNIGHT.fixed_day_count}` on {_OVERNIGHT.title}.",
+    ),
     "spread": Option(details.read_spread, "a rate", "Added to the floating rate."),
     "floor": Option(details.read_floor, "a rate", "On a swap's index, before the spread. It needs a model."),
     "roll": Option(details.read_roll, "1 to 31, eom, imm", "The day of the month on which periods end."),
@@ -202,11 +213,11 @@ def _pairs(grid: Grid, known: Mapping[str, str]) -> Iterator[tuple[Cell, Cell]]:
                     yield name, value
 
 
-@remembered(256)
+@cached(256, context=reading_context)
 def read_options(grid: Grid, allowed: tuple[str, ...], of_trades: bool = False) -> Options:
     """The options that are given. In a range, a name with a blank beside it is not.
 
-    Unlike quotes, trades may be on €STR, and need `in_cash` to tell collateralised cash from physical settlement.
+    Unlike quotes, trades may be overnight, and need `in_cash` to tell collateralised cash from physical settlement.
     """
     known = {words.key(name): name for name in allowed}
     found: dict[str, Any] = {}

@@ -1,31 +1,9 @@
-"""Words that mean something wherever they stand, by topic and value. Short forms need a header, so are not here."""
+"""Words that mean something wherever they stand, by topic and value. Short forms need a header, so are not here.
 
-_OTHER_CURRENCIES = (
-    "USD GBP CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF RON ZAR MXN BRL CNY CNH HKD SGD KRW INR ILS RUB THB TWD "
-    "dollar dollars sterling yen $ £ ¥"
-)
-_OTHER_INDICES = (
-    "libor sofr sonia saron tona tonar corra aonia fed_funds fedfunds nibor stibor cibor wibor pribor bubor tibor "
-    "bbsw cdor jibar cms hicp hicpxt cpi inflation"
-)
-
-
-def _euribor(months: int) -> str:
-    spellings = "euribor_{0}m euribor_{0}_m euribor_{0}_month euribor_{0}_months {0}m_euribor {0}_month_euribor e{0}m "
-    spellings += "eur{0}m eur{0:03}m eurib{0}m euribor{0}md vs_{0}m v_{0}m vs_{0}s against_{0}m"
-    return spellings.format(months)
-
+Those for currencies and indices are in `indices.py`.
+"""
 
 MEANINGS: dict[str, dict[str, str]] = {
-    "currency": {"EUR": "eur euro euros €", "other": _OTHER_CURRENCIES},
-    "index": {
-        "ois": "ois estr ester €str estron eonia euro_short_term_rate",
-        "3m": _euribor(3),
-        "6m": _euribor(6),
-        "euribor": "euribor ibor",
-        "3s6s": "3s6s 6s3s 3s_6s 6s_3s 3v6 6v3 3m6m 3m_v_6m 3m_vs_6m 6m_v_3m 6m_vs_3m 3m_6m_basis 6m_3m_basis",
-        "other": f"{_OTHER_INDICES} {_euribor(1)} {_euribor(12)} euribor_1y 1s3s 1s6s 6s12s 3s12s",
-    },
     "day_count": {
         "act/360": "act/360 actual/360 a/360 a360 act360 exact/360 money_market",
         "act/365f": "act/365f act/365 actual/365 actual/365f actual/365_fixed act/365_fixed a/365 a/365f a365 a365f",

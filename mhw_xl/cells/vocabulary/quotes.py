@@ -1,5 +1,13 @@
 """The words of quote tables. Patterns are regular expressions, for text in lower case."""
 
+import re
+from typing import NamedTuple
+
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Basis, Index, Ticker
+
+from .indices import own_currency, term_indices
+
 MEANINGS: dict[str, dict[str, str]] = {
     "kind": {
         "swap": "swap swaps irs par_swap swapsatz swapsätze",
@@ -25,25 +33,15 @@ MEANINGS: dict[str, dict[str, str]] = {
     },
     "doubt": {"": "forward_curve forward_curves"},
 }
-_PAIRS = [
-    f"{before}{one}m{link}{after}{other}m"
-    for one, other in ("36", "63")
-    for before in ("", "eur", "euribor")
-    for link in ("", "v", "vs")
-    for after in ("", "euribor")
-    if link or not after
-]
-INDEX_PHRASES = {"index": {"3s6s": " ".join(_PAIRS) + " 3s_v_6s 3s_vs_6s 6s_vs_3s 3_6_basis 6_3_basis tenor_basis"}}
-
-HARMLESS = """
+_HARMLESS = """
 rate rates quote quotes quoted price prices last px value values wert level levels yield mid mittel bid geld ask offer
 ofr brief final satz kurs zins zinssatz taux tasso tipo curve curves kurve courbe curva interest pct percent prozent
 decimal decimals bp bps instrument instruments tenor tenors term terms maturity maturities contract contracts period
 pillar name laufzeit échéance scadenza plazo year years y yr yrs month months unit units type typ ticker tickers
 ric symbol code security date dates datum start end expiry meeting ecb serial contiguous strip
 settle settlement business discounting projection v vs against leg currency ccy index day days count daycount dcc
-freq frequency convention input inputs front middle ok wide firm stale good yes active 3m 6m 3s 6s
-target mon tue wed thu fri cet am pm
+freq frequency convention input inputs front middle ok wide firm stale good yes active
+mon tue wed thu fri cet am pm
 """.split()
 
 # Headers. The first role that is found in a header is its own.
@@ -56,11 +54,6 @@ ROLES = {
     "rate": r"rate|quote|price|last|close|value|level|yield|fixing|swap|irs|\bfra|%|\bbps?\b|satz|kurs|zins|taux|tasso",
 }
 BESIDE_A_BASIS = r"spread|basis(?! ?p)"
-CURVE_HEADERS = {
-    "OIS": r"\bois|eonia|este?r|€str",
-    "EURIBOR3M": r"(?<![0-9])3 ?[ms]\b",
-    "EURIBOR6M": r"(?<![0-9])6 ?[ms]\b",
-}
 SWAP_HEADER = "swap|irs"
 FINAL_HEADER = r"\bfinal\b"
 PERCENT_HEADER = r"final (bid|ask) rate"
@@ -93,43 +86,75 @@ FREQUENCIES = {"1y": "1 a ann pa", "6m": "2 s sa semi", "3m": "4 q qtr", "1m": "
 
 # Labels.
 OVERNIGHT = {"on": 0, "overnight": 0, "tn": 1, "tomnext": 1, "sn": 2, "spotnext": 2}
-AGAINST = r"\b(?:(?:vs?\.?|against) ?(?:euribor ?)?|irs[-_ ]?(?=[36]m[-_ ]+[0-9]))([36])[ms](?![a-z0-9])"
-FILLER = (
-    r"\b(?:eur|euro|euribor|eonia|ester|estr|ois|irs|swaps?|fra|futures?|fut"
-    r"|depo|deposit|cash|fixing|fix|index|curncy|comdty|rate)(?![a-z])|€str|[()]"
+_FILLER = "ois|irs|swaps?|fra|futures?|fut|depo|deposit|cash|fixing|fix|index|curncy|comdty|rate"
+_BASIS_LABEL = (
+    r"\b(?:{0}s ?/?{1}s|{1}s ?/?{0}s|{0}v{1}|{1}v{0}|{0}m ?(?:vs?\.?|/)? ?{1}m(?= basis)|{0}m vs?\.? {1}m"
+    r"|{1}m vs?\.? {0}m)\b(?: basis)?(?: swap)?"
 )
-OIS_LABEL = r"\bois\b|eonia|este?r|€str"
-DEPOSIT_LABEL = r"euribor|depo|cash|fix"
-BASIS_LABEL = (
-    r"\b(?:3s ?/?6s|6s ?/?3s|3v6|6v3|3m ?(?:vs?\.?|/)? ?6m(?= basis)|3m vs?\.? 6m|6m vs?\.? 3m)\b(?: basis)?(?: swap)?"
-)
-
 # A ticker may be followed by its price source and its market.
 TICKER_END = r"(?:(?: [a-z]{3,4})? (?:curncy|index|comdty)| bgn| cmpn|=[a-z]{0,4})?"
-# Each ticker's curve and plain label. In Bloomberg's `span`, digits are years and a letter from A to K is months.
-_SPAN = r"(?P<span>[0-9]{1,2}[a-k]?|[a-k])"
-_TENOR = r"(?P<tenor>[0-9]{1,2}[wmy])"
-TICKERS = (
-    (rf"(?:eeswe|euswe){_SPAN}", "OIS", "{span}m"),
-    (r"(?:eeswe|euswe)(?P<weeks>[1-3])z", "OIS", "{weeks}w"),
-    (r"estron|eonia(?= index|=)|eurostr(?==)", "OIS", "on"),
-    (rf"eur(?:est|eon){_TENOR}", "OIS", "{tenor}"),
-    (r"eur(?:est|eon)sw", "OIS", "1w"),
-    (rf"eusa{_SPAN}", "EURIBOR6M", "{span}m"),
-    (rf"eusw{_SPAN}v3", "EURIBOR3M", "{span}m"),
-    (rf"eubsvt{_SPAN}", "", "{span}m 3s6s"),
-    (rf"eurab6e{_TENOR}", "EURIBOR6M", "{tenor}"),
-    (rf"eurab3e{_TENOR}", "EURIBOR3M", "{tenor}"),
-    (r"eufr(?P<start>0[a-k]|0[1-9][a-k]?|[1-9][a-k])(?P<span>0?[1-9][a-k]?|[a-k])", "", "{start}x{span}"),
-    (r"eur(?P<fra>[0-9]{1,2}x[0-9]{1,2})f", "", "{fra}"),
-    (r"eur0+(?P<tenor>[0-9]{1,2}[mw])", "", "euribor {tenor}"),
-    (rf"euribor{_TENOR}d", "", "euribor {tenor}"),
-    (r"euriborswd", "", "euribor 1w"),
-    (r"(?:er|fei)(?P<code>[fghjkmnquvxz][0-9]{1,2})", "EURIBOR3M", "{code}"),
-)
 # Other currencies' swaps, FRAs and fixings, and EUR's inflation, forward, basis, vol and FX tickers.
 OTHER_TICKERS = (
     r"(?:us|bp|sf|jy|cd|ad|nd|sk|nk|dk|pz|ck|hf)(?:sw|so|sa|fr|osfr|snt|00)[a-z]?[0-9a-k]\w*"
     r"|(?:usd|gbp|chf|jpy|cad|aud|nzd|sek|nok|dkk|pln|czk|huf)[a-z]*[0-9]\w*"
     r"|eu(?:swi|fs|bs(?!vt[0-9])|xoqq|sv|sn|ne|cf|sa(?=[0-9]{3})|sw(?=[0-9]+v1))\w+|eur[0-9]+[wmy](?==)"
 )
+
+
+class Labels(NamedTuple):
+    """One currency's patterns. `against` has a group for the months of the index that a swap is said to be on."""
+
+    overnight: str
+    term_index: str
+    deposit: str
+    against: str
+    filler: str
+    bases: dict[Basis, str]
+    headers: dict[Index, str]
+    tickers: list[tuple[Ticker, Index | None]]
+    """Each with its curve, if its label does not settle that."""
+
+
+@cached(8, context=own_currency)
+def labels() -> Labels:
+    currency, nothing = own_currency(), "(?!)"
+    terms = currency.term_indices
+    family = "|".join(dict.fromkeys(re.escape(index.family.lower()) for index in terms)) or nothing
+    months = "|".join(str(index.months) for index in terms) or nothing
+    overnight = currency.overnight.label_pattern or re.escape(currency.overnight.family.lower())
+    money = "|".join(re.escape(word) for word in currency.spellings.lower().split() if word.isalpha())
+    tickers: list[tuple[Ticker, Index | None]] = [(one, index) for index in currency.indices for one in index.tickers]
+    tickers += [(one, None) for row in (*currency.bases, currency) for one in row.tickers]  # type: ignore[attr-defined]
+    return Labels(
+        overnight=rf"\bois\b|{overnight}",
+        term_index=family,
+        deposit=f"{family}|depo|cash|fix",
+        against=rf"\b(?:(?:vs?\.?|against) ?(?:(?:{family}) ?)?|irs[-_ ]?(?=(?:{months})m[-_ ]+[0-9]))"
+        rf"({months})[ms](?![a-z0-9])",
+        filler=rf"(?<!\w)(?:{money or nothing}|{family}|{overnight}|{_FILLER})(?![a-z])|[()]",
+        bases={basis: _BASIS_LABEL.format(basis.shorter.months, basis.longer.months) for basis in currency.bases},
+        headers={currency.overnight: rf"\bois|{overnight}"}
+        | {index: rf"(?<![0-9]){index.months} ?[ms]\b" for index in term_indices()},
+        tickers=tickers,
+    )
+
+
+def basis_phrases() -> dict[str, dict[str, str]]:
+    """A basis's further spellings in a table of quotes, such as `Euribor 3m vs Euribor 6m`."""
+    currency, phrases = own_currency(), {}
+    for basis in currency.bases:
+        months, family = (basis.shorter.months, basis.longer.months), basis.longer.family
+        spellings = ["tenor_basis"] if basis is currency.bases[0] else []
+        for one, other in (months, months[::-1]):
+            spellings += [f"{one}s_v_{other}s", f"{one}s_vs_{other}s", f"{one}_{other}_basis"]
+            for before in ("", currency.code.lower(), family.lower()):
+                links = ("", "v", "vs", f"v{family.lower()}", f"vs{family.lower()}")
+                spellings += [f"{before}{one}m{link}{other}m" for link in links]
+        phrases[basis.name] = " ".join(spellings)
+    return {"index": phrases}
+
+
+def harmless_words() -> list[str]:
+    currency = own_currency()
+    tenors = (f"{index.months}{unit}" for index in currency.term_indices for unit in "ms")
+    return [*_HARMLESS, *tenors, currency.holidays.name]

@@ -1,6 +1,9 @@
 """The headers of a table of trades, and the words of its cells."""
 
+from mhw_xl.core.pricing.product import booked_products
+
 from . import choices
+from .indices import OURS, own_currency, short_forms
 
 COLUMNS = (
     "id trade_id trade ref",
@@ -80,15 +83,7 @@ VAGUE = ("long", "short")
 """Without a header these may as well describe a maturity or a stub."""
 
 CELLS = {
-    "product": {
-        "swap": choices.PRODUCT["swap"] + " swaps",
-        "swaption": "swaption swaptions",
-        "basis_swap": "basis_swap basis_swaps",
-        "capfloor": "capfloor",
-        "fra": "fra fras",
-        "future": choices.PRODUCT["future"],
-        "stir_option": choices.PRODUCT["stir_option"],
-    },
+    "product": {"swaption": "swaption swaptions", "capfloor": "capfloor", "basis_swap": "basis_swap basis_swaps"},
     "side": {
         "cap": "cap caps",
         "floor": "floor floors",
@@ -97,7 +92,6 @@ CELLS = {
     },
     "verb": {"payer": "pay pays", "receiver": "rec receive receives"},
     "fixed_frequency": {"1y": "fixed_1y fixed_12m", "6m": "fixed_6m", "3m": "fixed_3m", "1m": "fixed_1m"},
-    "index": {"3m": "float_3m floating_3m", "6m": "float_6m floating_6m"},
     "settlement": {"cash": "cash"},
     "stub": {
         "short_first": "short_first short_front short_initial",
@@ -107,7 +101,6 @@ CELLS = {
     },
     "roll": {"eom": "eom end_of_month", "imm": "imm"},
     "amortisation": {"none": "bullet", "other": "amortising amortizing amortiser amortizer accreting"},
-    "calendar": {"target": "target target2"},
     "leg": _LEGS | {"other": "vs v versus against"},
     "filler": {"": "leg vanilla plain standard option reuters telerate stub"},
 }
@@ -126,18 +119,42 @@ _FREQUENCIES = {
 SHORT_FORMS = {
     "side": choices.SWAP_SIDE | {"call": "c"},
     "position": {"bought": choices.POSITION["bought"] + " l 1 +1", "sold": choices.POSITION["sold"]},
-    "index": choices.INDEX,
     "settlement": choices.SETTLEMENT,
     "exercise": {"european": "e eu euro", "bermudan": "b", "other": "a"},
     "day_count": {"30/360": "bond", "act/360": "mm"},
     "frequency": _FREQUENCIES,
     "exercise_frequency": _FREQUENCIES,
     "business_days": {"modified_following": "mf modfol modified", "other": "f p mp"},
-    "calendar": {"target": "tgt te euta eur"},
-    "discounting": {"ois": f"{choices.OIS} eur {YES}"},
     "amortisation": {"none": NO, "linear": "linear", "annuity": "annuity", "other": YES},
     "stub": {"short_first": "no short front"},
     "floor": {"none": "no n false"},
     "cap": {"none": "no n false"},
 }
 """What a cell means only under a header that names the topic."""
+
+
+def product_phrases() -> dict[str, dict[str, str]]:
+    """The products' names, but for those that `CELLS` has, as some of their spellings mean other things in a text.
+
+    The par yield is a swaption's settlement there, and Bermudan its exercise.
+    """
+    spelt_apart = {*CELLS["product"], "swaption_par_yield", "bermudan"}
+    products = (product for product in booked_products() if product.name not in spelt_apart)
+    return {"product": {product.name: f"{product.names} {product.name}s" for product in products}}
+
+
+def market_phrases() -> dict[str, dict[str, str]]:
+    currency = own_currency()
+    return {
+        "index": {index.word: f"float_{index.word} floating_{index.word}" for index in currency.term_indices},
+        "calendar": {OURS: f"{currency.holidays.name} {currency.holidays.spellings}"},
+    }
+
+
+def market_short_forms() -> dict[str, dict[str, str]]:
+    currency = own_currency()
+    return {
+        "index": {index.word: short_forms(index) for index in currency.term_indices},
+        "calendar": {OURS: f"{currency.holidays.codes} {currency.code}"},
+        "discounting": {"ois": f"{short_forms(currency.overnight)} discount {currency.code} {YES}"},
+    }

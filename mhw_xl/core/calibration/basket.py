@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal
 
 import numpy as np
 
-from mhw_xl.core.arrays import Floats, Ints
+from mhw_xl.core.arrays import Floats, Ints, Mask
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics
@@ -23,7 +25,7 @@ Target = Literal["price", "vol"]
 class Basket:
     """Quoted options. A sign of 0 stands for the out-of-the-money side; `sources` say where each was typed.
 
-    `remark` names what their table held that was not read. A table is read once, so caches know a basket by identity.
+    `remark` names what their table held that was not read. Equal baskets hash alike, for the caches.
     """
 
     trades: Trades
@@ -32,6 +34,17 @@ class Basket:
     labels: tuple[str, ...]
     sources: tuple[str, ...]
     remark: str = ""
+
+    @cached_property
+    def _content(self) -> tuple[bytes, str]:
+        numbers = self.trades.content() + self.vols.content() + self.weights.tobytes()
+        return numbers, "\n".join([*self.labels, *self.sources, self.remark])
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Basket) and self._content == other._content
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -46,6 +59,14 @@ class Basket:
             tuple(self.sources[row] for row in picked),
             self.remark,
         )
+
+    @property
+    def is_cap(self) -> Mask:
+        return self.trades.contracts.where(attrgetter("is_strip"))
+
+    @property
+    def is_atm_swaption(self) -> Mask:
+        return ~self.is_cap & self.trades.atm & (self.trades.strike == 0)
 
     def remarked(self, status: str) -> str:
         """A status or a note, followed by the remark."""

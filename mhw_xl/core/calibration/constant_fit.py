@@ -9,7 +9,6 @@ import numpy as np
 from mhw_xl.core.arrays import BP, Floats, Mask, rms
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import GAMMA, NO_BREAKS, RANGES, A, Dynamics, Model, decay, sigmas
-from mhw_xl.core.pricing.trades import Product
 
 from .basket import PricedBasket, Target
 
@@ -90,7 +89,7 @@ class ConstantFit:
     def __init__(self, quotes: PricedBasket, given: tuple[float | None, ...], target: Target, low: Floats) -> None:
         self.quotes, self.target, self.low = quotes, target, low
         self.free: Mask = np.array([value is None for value in given])
-        only_caps = (quotes.basket.trades.contracts.product == Product.CAPFLOOR).all()
+        only_caps = quotes.basket.is_cap.all()
         self._gamma_unknowable = bool(self.free[GAMMA] and only_caps)
         self.free[GAMMA] &= not only_caps
         self.root_weights = np.sqrt(quotes.basket.weights / quotes.basket.weights.max())

@@ -5,7 +5,6 @@ import numpy as np
 from mhw_xl.core.dates.serials import iso, years
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, Model
-from mhw_xl.core.pricing.trades import Product
 
 from .basket import PricedBasket
 from .constant_fit import HIGH
@@ -16,7 +15,7 @@ class PiecewiseFit:
 
     def __init__(self, quotes: PricedBasket) -> None:
         basket = quotes.basket
-        for row in np.flatnonzero(basket.trades.contracts.product == Product.CAPFLOOR):
+        for row in np.flatnonzero(basket.is_cap):
             raise MhwError(
                 f"{basket.sources[row]}: sigma=piecewise fits swaptions only. Remove the caps, or weight them 0."
             )

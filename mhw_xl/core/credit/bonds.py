@@ -6,7 +6,7 @@ import numpy as np
 
 from mhw_xl.core.arrays import Floats
 from mhw_xl.core.curves.curve import Curve
-from mhw_xl.core.dates.calendar import target
+from mhw_xl.core.dates.calendar import Calendar
 from mhw_xl.core.dates.serials import iso, serial, to_date, years
 from mhw_xl.core.errors import MhwError
 
@@ -32,14 +32,14 @@ class Bond:
     accrued: float
 
     @classmethod
-    def of(cls, maturity: int, coupon: float, settlement: int, ois: Curve) -> "Bond":
-        """Annual coupons, accrued Act/Act ICMA between the maturity's anniversaries, paid on the next TARGET day."""
+    def of(cls, maturity: int, coupon: float, settlement: int, ois: Curve, calendar: Calendar) -> "Bond":
+        """Annual coupons, accrued Act/Act ICMA between the maturity's anniversaries, paid on the next business day."""
         if maturity <= settlement:
             raise MhwError(f"it has matured by settlement on {iso(settlement)}. Take it out.")
         span = range(to_date(settlement).year - 1, to_date(maturity).year + 1)
         dates = np.array([_anniversary(maturity, year) for year in span])
         start, ends = dates[dates <= settlement][-1], dates[dates > settlement]
-        paid = target().add_business_days(ends - 1, 1)
+        paid = calendar.add_business_days(ends - 1, 1)
         amounts = np.full(len(ends), FACE * coupon)
         amounts[-1] += FACE
         discounts = np.exp(ois.log_discount(paid) - ois.log_discount(np.array([settlement])))

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mhw_xl.core.arrays import BP, Floats, Ints
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import MONEY_BASIS, OIS, TIME_BASIS
+from mhw_xl.core.curves.curve import Curves, ois_curve
+from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.dates.serials import LAST_DATE, month_number, to_date
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 
 _ORIGIN = np.datetime64("1899-12-30")
 _SETTLEMENT_LAG = 3
+_PREMIUM_BASIS = 360.0  # of a standard CDS, in any currency
 _HIGHEST_HAZARD = 50.0
 
 
@@ -95,21 +96,21 @@ def _contract(curves: Curves, tenor: Term) -> _Contract:
     starts, paid = paid[first:-1], paid[first + 1 :]
     ends = np.append(starts[1:], maturity + 1)
     days = np.arange(today, paid[-1] + 2)
-    discount = curves[OIS].discount(days)
+    discount = ois_curve(curves).discount(days)
 
     covered = np.arange(today + 1, maturity + 1)
     on_default = np.sqrt(discount[covered - today - 1] * discount[covered - today])
-    accrued = (covered + 1 - starts[np.searchsorted(starts, covered, side="right") - 1]) / MONEY_BASIS
+    accrued = (covered + 1 - starts[np.searchsorted(starts, covered, side="right") - 1]) / _PREMIUM_BASIS
 
     def by_survival(amounts: Floats) -> Floats:
         """The chance of default on a day is the survival to the day before, less that to the day."""
         return np.diff(amounts, prepend=0.0, append=np.zeros(len(days) - len(amounts)))
 
     premium = by_survival(on_default * accrued)
-    premium[ends - 1 - today] += (ends - starts) / MONEY_BASIS * discount[paid - today]
+    premium[ends - 1 - today] += (ends - starts) / _PREMIUM_BASIS * discount[paid - today]
     # The buyer pays the whole first premium, and is given back what has accrued so far.
     settled = _weekdays_on(np.array([today]), _SETTLEMENT_LAG)
-    premium[0] -= (today + 1 - starts[0]) / MONEY_BASIS * curves[OIS].discount(settled)[0]
+    premium[0] -= (today + 1 - starts[0]) / _PREMIUM_BASIS * ois_curve(curves).discount(settled)[0]
     return _Contract(tenor, int(days[-1]), by_survival(on_default), premium)
 
 

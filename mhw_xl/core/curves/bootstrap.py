@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, rms
-from mhw_xl.core.dates.conventions import OIS, TIME_BASIS, Index
+from mhw_xl.core.dates.conventions import TIME_BASIS
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import LAST_DATE, iso
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, Model
@@ -40,13 +41,13 @@ class _Quoted:
         """Each quote as a zero rate; a basis says nothing of the level, and takes the median of the others."""
         strip, is_outright = self.strip, self.strip.kind != Kind.BASIS
         rates = self.rates
-        if strip.other:
+        if strip.bases:
             rates = np.where(is_outright, rates, np.median(rates[is_outright]) if is_outright.any() else 0.0)
         return Nodes(strip.grid, np.append(0.0, -rates[strip.used]) * strip.grid.days / TIME_BASIS)
 
     def curve(self, nodes: Nodes, errors: Floats) -> Curve:
         strip = self.strip
-        convexities = [None if kind in (Kind.FRA, Kind.FUTURE) else 0.0 for kind, _, _ in strip.instruments]
+        convexities = [None if kind in (Kind.FRA, Kind.FUTURE) else 0.0 for kind, *_ in strip.instruments]
         if self.convexity is not None:
             convexities = (0.0 - (1 / strip.span + self.rates) * np.expm1(-self.convexity)).tolist()
         columns = strip.end.tolist(), self.rates.tolist(), strip.used.tolist(), errors.tolist(), convexities
@@ -117,14 +118,15 @@ def bootstrap(
 ) -> Curves:
     """Each curve after those that it reads, and two that read each other together.
 
-    Each needs a quote that is not blank. With a model, FRAs and futures lose their convexity.
+    Each needs a quote that is not blank. `payment_lag` is the overnight swaps'. With a model, FRAs and
+    futures lose their convexity.
     """
     dynamics = Dynamics.of(model, value_date) if model else None
     waiting = []
     for index, listed in quotes.items():
         filled = [quote for quote in listed if not math.isnan(quote.rate)]
-        setting = Setting(value_date, interpolation, payment_lag if index == OIS else 0, tuple(quotes))
-        waiting.append(_Quoted(filled, index, setting, None if index == OIS else dynamics))
+        setting = Setting(value_date, interpolation, payment_lag if index.is_overnight else 0, tuple(quotes))
+        waiting.append(_Quoted(filled, index, setting, None if index.is_overnight else dynamics))
         check_quotes(waiting[-1].strip, waiting[-1].quotes, waiting[-1].rates)
     check_basis([(one.strip, one.quotes) for one in waiting])
     built: dict[Index, Curve] = {}

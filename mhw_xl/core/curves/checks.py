@@ -1,13 +1,11 @@
 """Quotes that no curve should be built from."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from mhw_xl.core.arrays import BP, Floats, first_highest
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import OIS, SHORTEST_STUB
+from mhw_xl.core.dates.conventions import SHORTEST_STUB
 from mhw_xl.core.dates.serials import LAST_DATE, iso
 from mhw_xl.core.errors import MhwError
 
@@ -20,10 +18,10 @@ LARGEST_BASIS = 0.01
 _NOISE = 1e-12
 
 
-@lru_cache(maxsize=32)
 def _misdated(strip: Strip) -> tuple[int, str] | None:
     """The first instrument whose dates cannot be, and why."""
-    calendar, today, start, end, months = target(), iso(strip.today), strip.start, strip.end, strip.index.months
+    index, today, start, end = strip.index, iso(strip.today), strip.start, strip.end
+    calendar, months = index.calendar, index.period_months
     has_fixed, is_fra = start < calendar.spot(strip.today), strip.kind == Kind.FRA
     is_odd = np.abs(end - calendar.add_months(start, months)) >= SHORTEST_STUB
     for mask, problem in (
@@ -31,7 +29,7 @@ def _misdated(strip: Strip) -> tuple[int, str] | None:
         ((strip.kind == Kind.FUTURE) & has_fixed, f"this future fixed before {today}. Remove the row."),
         (end <= start, "it does not end after it starts. Check the dates."),
         (start < strip.today, f"it started before {today}, so part of its rate is history. Remove the row."),
-        (has_fixed & (strip.index != OIS), f"it fixed before {today}. Remove the row."),
+        (has_fixed & (not index.is_overnight), f"it fixed before {today}. Remove the row."),
         (is_fra & is_odd, f"it does not run {months} months, as a FRA on this curve does. Check the dates."),
     ):
         for row in np.flatnonzero(mask).tolist():
@@ -57,7 +55,7 @@ def check_quotes(strip: Strip, quotes: Sequence[Quote], rates: Floats) -> None:
         raise MhwError(f"{quotes[misdated[0]].source}: {misdated[1]}")
     for row in strip.basis[np.abs(rates[strip.basis]) > LARGEST_BASIS + _NOISE].tolist():
         raise MhwError(
-            f"{quotes[row].source}: a 3s6s basis of {rates[row] / BP:.6g} bp is over 100 bp. "
+            f"{quotes[row].source}: a {strip.instruments[row].basis} basis of {rates[row] / BP:.6g} bp is over 100 bp. "
             "Check its unit, and that it is not a swap's rate."
         )
     slip = worst_slip(strip, rates)
@@ -70,21 +68,22 @@ def check_quotes(strip: Strip, quotes: Sequence[Quote], rates: Floats) -> None:
 
 
 def check_basis(curves: Sequence[tuple[Strip, Sequence[Quote]]]) -> None:
-    """A basis builds one Euribor curve from the other, so a swap of one of them must reach as far."""
+    """A basis builds one curve from another, so a swap of one of them must reach as far."""
     strips = {strip.index: strip for strip, _ in curves}
     for strip, quotes in curves:
-        if not strip.other:
-            continue
-        name, other = strip.other.index.name, strips.get(strip.other.index)
-        if strip.index == OIS or other is None:
-            raise MhwError(
-                f"{quotes[strip.basis[0]].source}: a 3s6s basis builds one Euribor curve from the other. "
-                f"Give {name} quotes too, or remove the basis."
-            )
-        theirs = other.end[other.basis[other.used[other.basis]]]
-        for row in strip.basis[strip.used[strip.basis]].tolist():
-            if strip.end[row] > other.end[-1] + CLASH_DAYS or strip.end[row] in theirs:
+        for basis, rows, legs in strip.bases:
+            name, other = legs.index.name, strips.get(legs.index)
+            if other is None:
                 raise MhwError(
-                    f"{quotes[row].source}: {name} has no rate of its own out to {iso(strip.end[row])} for this basis "
-                    "to stand on. Add that swap, or remove the row."
+                    f"{quotes[rows[0]].source}: a {basis.name} basis builds one {legs.index.family} curve from the "
+                    f"other. Give {name} quotes too, or remove the basis."
                 )
+            theirs = [
+                other.end[row] for one in other.bases if one.basis is basis for row in one.rows if other.used[row]
+            ]
+            for row in rows[strip.used[rows]].tolist():
+                if strip.end[row] > other.end[-1] + CLASH_DAYS or strip.end[row] in theirs:
+                    raise MhwError(
+                        f"{quotes[row].source}: {name} has no rate of its own out to {iso(strip.end[row])} for this "
+                        "basis to stand on. Add that swap, or remove the row."
+                    )

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints
-from mhw_xl.core.dates.conventions import TIME_BASIS, Index
+from mhw_xl.core.dates.conventions import TIME_BASIS
+from mhw_xl.core.dates.indices import Currency, Index
 from mhw_xl.core.dates.serials import CALENDAR_END, iso
 from mhw_xl.core.errors import MhwError, wording
 
 from .fixings import NO_FIXINGS, Fixings
 from .instruments import Instrument
-from .interpolation import Grid, Stencil
+from .interpolation import NodeDates, Stencil
 
 ZERO_RATE_RANGE = (-0.2, 0.6)
 """A curve outside this is a misread table or the fit of an impossible quote."""
@@ -40,14 +42,16 @@ class Pillar(NamedTuple):
 class Nodes:
     """Log discount factors on a grid."""
 
-    def __init__(self, grid: Grid, logs: Floats) -> None:
+    def __init__(self, grid: NodeDates, logs: Floats) -> None:
         self.grid, self.logs = grid, logs
 
 
 class Curve(Nodes):
     """Discount factors at node dates, with the quotes behind them where those are known."""
 
-    def __init__(self, grid: Grid, factors: Floats, pillars: tuple[Pillar, ...] = (), payment_lag: int = 0) -> None:
+    def __init__(
+        self, grid: NodeDates, factors: Floats, pillars: tuple[Pillar, ...] = (), payment_lag: int = 0
+    ) -> None:
         super().__init__(grid, np.log(factors))
         self.factors = factors
         self.pillars = pillars
@@ -60,6 +64,11 @@ class Curve(Nodes):
             np.concatenate([grid.dates, [grid.dates[-1] + far]]),
             np.concatenate([self.logs, [self.logs[-1] + slope * far]]),
         )
+
+    @cached_property
+    def content(self) -> tuple[object, ...]:
+        """All that a price depends on."""
+        return self.grid.scheme, self.payment_lag, self.grid.dates.tobytes(), self.factors.tobytes()
 
     def log_discount(self, dates: Ints) -> Floats:
         if self.grid.scheme == "log_linear":
@@ -82,7 +91,7 @@ class Curve(Nodes):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Curves:
-    """The OIS discount curve and the Euribor pseudo-discount curves of one value date (an Excel serial)."""
+    """One currency's OIS discount curve and its indices' pseudo-discount curves, on a value date (an Excel serial)."""
 
     value_date: int
     _by_index: Mapping[Index, Curve]
@@ -97,9 +106,23 @@ class Curves:
 
     def __getitem__(self, index: Index) -> Curve:
         if index not in self._by_index:
-            argument = {12: "ois_quotes", 6: "ibor_quotes", 3: "ibor3m_quotes"}[index.months]
-            raise MhwError(f"curves has no {index.name} curve. {wording.get().add_quotes.format(argument=argument)}.")
+            advice = wording.get().add_quotes.format(argument=index.argument)
+            raise MhwError(f"curves has no {index.name} curve. {advice}.")
         return self._by_index[index]
+
+
+def content_of(curves: Curves) -> tuple[object, ...]:
+    """All that a price depends on, as a cache's key."""
+    return *((index, curve.content) for index, curve in curves._by_index.items()), curves._fixings.content
+
+
+def currency_of(curves: Curves) -> Currency:
+    return next(iter(curves._by_index)).currency
+
+
+def ois_curve(curves: Curves) -> Curve:
+    """The one that discounts."""
+    return curves[currency_of(curves).overnight]
 
 
 def with_remarks(curves: Curves, remarks: Mapping[Index, str]) -> Curves:

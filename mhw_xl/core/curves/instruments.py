@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import Index
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.schedule import swap_dates
 from mhw_xl.core.dates.serials import to_date
 from mhw_xl.core.dates.terms import SPOT, Term, Terms
@@ -32,30 +30,30 @@ class Kind(IntEnum):
 class Instrument(NamedTuple):
     """`start` counts from spot, but an overnight rate's is in business days from today.
 
-    `end` counts from the start. A swap and a basis have one, and a FRA if it is between dates. A basis is the 6m
-    swap's par rate less the 3m swap's.
+    `end` counts from the start. A swap and a basis have one, and a FRA if it is between dates. `basis` is the
+    name of a basis's pair of indices.
     """
 
     kind: Kind
     start: Term = SPOT
     end: Term = SPOT
+    basis: str = ""
 
-    @lru_cache(maxsize=1024)  # noqa: B019
     def label(self, index: Index) -> str:
         match self.kind:
             case Kind.OVERNIGHT:
                 return _OVERNIGHT_LABELS[self.start.days]
             case Kind.FIXING:
-                return f"{index.months}m"
+                return index.word
             case Kind.FUTURE:
                 start = to_date(self.start.date)
                 return f"{MONTH_CODES[start.month - 1]}{start.year % 100:02d}"
             case Kind.FRA if not self.start.date:
-                return f"{self.start.months}x{self.start.months + index.months}"
+                return f"{self.start.months}x{self.start.months + index.period_months}"
         span = self.end.label
         if self.start or self.end.date:
             span = f"{self.start.label if self.start else 'spot'} to {span}"
-        return f"{span} 3s6s" if self.kind == Kind.BASIS else span
+        return f"{span} {self.basis}" if self.basis else span
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,16 +69,16 @@ def instrument_dates(
     instruments: Sequence[Instrument], index: Index, value_date: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Start date, end date and roll day of each instrument."""
-    calendar = target()
+    calendar = index.calendar
     spot = calendar.spot(value_date)
     starts, tenors = [], []
-    for kind, start, end in instruments:
+    for kind, start, end, _ in instruments:
         if kind == Kind.OVERNIGHT:
             starts.append(calendar.add_business_days(value_date, start.days) if start.days else value_date)
             tenors.append(Term(date=calendar.add_business_days(starts[-1], 1)))
         else:
             starts.append(int(calendar.advance(spot, start)) if start else spot)
-            tenors.append(end or Term(index.months))
+            tenors.append(end or Term(index.period_months))
     anchors = np.array(starts)
-    adjusted, last, roll_day = swap_dates(anchors, Terms.of(tenors))
+    adjusted, last, roll_day = swap_dates(calendar, anchors, Terms.of(tenors))
     return np.where(anchors == value_date, anchors, adjusted), last, roll_day

@@ -1,5 +1,6 @@
 """Interpolation of log discount factors. Each scheme is linear in the nodes, so its weights are its Jacobian."""
 
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -17,14 +18,18 @@ def _second_derivatives(nodes: Floats) -> Floats:
     return np.asarray(CubicSpline(nodes, np.eye(len(nodes)), bc_type="natural")(nodes, nu=2))
 
 
-class Grid:
+class NodeDates:
     """Node dates, the first being the value date, and the scheme between them."""
 
     def __init__(self, dates: Ints, scheme: Interpolation) -> None:
         self.dates = dates
         self.scheme = scheme
         self.days = (dates - dates[0]).astype(float)
-        self.curvature = _second_derivatives(self.days) if scheme == "cubic" else None
+
+    @cached_property
+    def curvature(self) -> Floats | None:
+        """Not made until it is needed, as the dates of quotes that are about to be refused may be out of order."""
+        return _second_derivatives(self.days) if self.scheme == "cubic" else None
 
 
 class Stencil:
@@ -34,7 +39,7 @@ class Stencil:
     nodes' numbers, the weights and the bends are each (2, dates). Time is in days.
     """
 
-    def __init__(self, grid: Grid, dates: Ints) -> None:
+    def __init__(self, grid: NodeDates, dates: Ints) -> None:
         nodes, day = grid.days, dates - grid.dates[0]
         left = nodes[1:-1].searchsorted(day)
         before, after = nodes[left], nodes[left + 1]

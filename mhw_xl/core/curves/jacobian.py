@@ -3,10 +3,11 @@
 import numpy as np
 
 from mhw_xl.core.arrays import Floats
-from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL, OIS, TIME_BASIS, Index
+from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL, TIME_BASIS
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
-from .curve import Curves, Pillar, node_count, node_offsets
+from .curve import Curves, Pillar, node_count, node_offsets, ois_curve
 from .instruments import Kind
 from .par_rates import Setting, Strip, StripRates, strip_of
 
@@ -52,8 +53,8 @@ def quote_jacobian(curves: Curves) -> tuple[Floats, Floats]:
         for other in strip.reads:
             jacobian[place, offsets[other]] = par.slopes(other)
         gains[place] = par.annuity
-        if index != OIS:
-            fra = strip.span * curves[OIS].discount(strip.start) / (1 + strip.span * par.rates)
+        if not index.is_overnight:
+            fra = strip.span * ois_curve(curves).discount(strip.start) / (1 + strip.span * par.rates)
             kinds = [strip.kind >= Kind.SWAP, strip.kind == Kind.FUTURE]
             gains[place] = np.select(kinds, [par.annuity, FUTURE_ACCRUAL], fra)
     return jacobian, gains

@@ -1,21 +1,20 @@
 """The rates that some curves give to one curve's instruments, and their derivatives in the nodes."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, Index
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Basis, Index
 from mhw_xl.core.dates.schedule import build_periods
 from mhw_xl.core.dates.serials import years
 from mhw_xl.core.model.dynamics import Dynamics
 
 from .curve import Nodes
 from .instruments import Instrument, Kind, instrument_dates
-from .interpolation import Grid, Interpolation, Stencil
+from .interpolation import Interpolation, NodeDates, Stencil
 from .stubs import stub_parts
 
 CLASH_DAYS = 7
@@ -32,20 +31,32 @@ class Setting(NamedTuple):
     available: tuple[Index, ...]
 
 
+@cached(128, key=lambda grid, dates: (grid.scheme, grid.dates.tobytes(), dates.tobytes()))
+def _stencil(grid: NodeDates, dates: Ints) -> Stencil:
+    """Each of Newton's steps, and each change of a quote, reads the curves at the same dates."""
+    return Stencil(grid, dates)
+
+
 class Legs:
-    """Par swaps on one index. A deposit, a FRA or a future is a swap of one period that accrues Act/360."""
+    """Par swaps on one index. A deposit, a FRA or a future is a swap of one period that accrues as the index does."""
 
     def __init__(self, index: Index, dates: tuple[Ints, Ints, Ints], is_single: Mask, setting: Setting) -> None:
         """`dates` are the starts, the ends and the roll days."""
         self.index = index
-        self.periods = periods = build_periods(*dates, index.months, index.fixed_day_count)
+        self.periods = periods = build_periods(*dates, index, index.fixed_day_count, index.fixed_months)
         singles = periods.swaps.first[is_single]
         periods.fixed_accrual[singles], periods.is_stub[singles] = periods.accrual[singles], False
-        self.paid = target().add_business_days(periods.end, setting.payment_lag)
+        self.paid = index.calendar.add_business_days(periods.end, setting.payment_lag)
         self.owner = periods.swaps.owner()
         self.stubs = stub_parts(periods, index, setting.available, setting.today)
-        self.accrual_stencil = lru_cache(4)(lambda grid: Stencil(grid, np.append(periods.start, periods.end)))
-        self.payment_stencil = lru_cache(4)(lambda grid: Stencil(grid, self.paid))
+        self._accrual_dates = np.append(periods.start, periods.end)
+
+    def accrual_stencil(self, grid: NodeDates) -> Stencil:
+        """At every period's start, and then at every period's end."""
+        return _stencil(grid, self._accrual_dates)
+
+    def payment_stencil(self, grid: NodeDates) -> Stencil:
+        return _stencil(grid, self.paid)
 
 
 class Par:
@@ -56,7 +67,7 @@ class Par:
 
     def __init__(self, legs: Legs, market: Market, convexity: Floats | None = None) -> None:
         self._legs, self._market, swaps = legs, market, legs.periods.swaps
-        forwards, ois = market[legs.index], market[OIS]
+        forwards, ois = market[legs.index], market[legs.index.currency.overnight]
         at_start, at_end = legs.accrual_stencil(forwards.grid).apply(forwards.logs).reshape(2, -1)
         interest = np.expm1(at_start - at_end if convexity is None else at_start - at_end + convexity[legs.owner])
         self._stubs = []
@@ -86,16 +97,24 @@ class Par:
             if part.on == index:
                 amounts = by_log * (self._discounts / annuity)[part.rows]
                 slopes += stencil.pull_back(np.append(amounts, -amounts), np.tile(legs.owner[part.rows], 2), swaps.size)
-        if index == OIS:
+        if index.is_overnight:
             by_payment = (self._floating - swaps.spread(self.rates) * self._fixed) / annuity
             slopes += legs.payment_stencil(grid).pull_back(by_payment, legs.owner, swaps.size)
         return slopes[:, 1:]
 
 
+class BasisQuotes(NamedTuple):
+    """The `rows` of a strip that quote one basis, and their swaps on its other index."""
+
+    basis: Basis
+    rows: Ints
+    legs: Legs
+
+
 class Strip:
     """The dates of one curve's instruments, in order of end date. It holds no rates, so it is cached.
 
-    `basis` lists the rows that are a basis, and `other` has their swaps on the other Euribor.
+    `basis` lists the rows that are a basis, and `bases` has them pair by pair.
     """
 
     def __init__(self, instruments: Sequence[Instrument], index: Index, setting: Setting) -> None:
@@ -107,20 +126,27 @@ class Strip:
         self.index, self.today = index, today
         self.kind = np.array([instrument.kind for instrument in self.instruments])
         self.used = self._settle_clashes()
-        self.grid = Grid(np.append(today, self.end[self.used]), setting.scheme)
-        self.span = target().year_fraction(self.start, self.end, "act/360")
+        self.grid = NodeDates(np.append(today, self.end[self.used]), setting.scheme)
+        self.span = index.calendar.year_fraction(self.start, self.end, index.day_count)
         is_single = self.kind < Kind.SWAP
         self.legs = Legs(index, (self.start, self.end, roll_day), is_single, setting)
-        self.basis, self.other = np.flatnonzero(self.kind == Kind.BASIS), None
-        if len(self.basis):
-            other, rows = EURIBOR3M if index == EURIBOR6M else EURIBOR6M, self.basis
-            self.other = Legs(other, (self.start[rows], self.end[rows], roll_day[rows]), is_single[rows], setting)
+        self.basis = np.flatnonzero(self.kind == Kind.BASIS)
+        self.bases: list[BasisQuotes] = []
+        for basis in index.currency.bases:
+            if len(rows := np.flatnonzero([instrument.basis == basis.name for instrument in self.instruments])):
+                [other] = set(basis.indices) - {index}
+                legs = Legs(other, (self.start[rows], self.end[rows], roll_day[rows]), is_single[rows], setting)
+                self.bases.append(BasisQuotes(basis, rows, legs))
 
     @property
     def reads(self) -> set[Index]:
         """The curves that its rates depend on."""
-        legs = [self.legs, *filter(None, [self.other])]
-        return {OIS, *(one.index for one in legs), *(part.on for one in legs for part in one.stubs)}
+        legs = [self.legs, *(one.legs for one in self.bases)]
+        return {
+            self.index.currency.overnight,
+            *(one.index for one in legs),
+            *(part.on for one in legs for part in one.stubs),
+        }
 
     def _settle_clashes(self) -> Mask:
         """Of two kinds that end within a week the earlier `Kind` stays; of two on one date, the one in months."""
@@ -128,19 +154,19 @@ class Strip:
         in_days = [instrument.end.days > 0 for instrument in self.instruments]
         kept: list[int] = []
         for new in sorted(range(len(end)), key=lambda i: (kind[i], in_days[i])):
-            reach = (CLASH_DAYS if self.index != OIS and kind[old] != kind[new] else 0 for old in kept)
+            reach = (CLASH_DAYS if not self.index.is_overnight and kind[old] != kind[new] else 0 for old in kept)
             if all(abs(end[new] - end[old]) > days for old, days in zip(kept, reach, strict=True)):
                 kept.append(new)
         return np.isin(np.arange(len(end)), kept)
 
     def convexity(self, dynamics: Dynamics) -> Floats:
         """log((1 + δ·quote)/(1 + δ·forward)) for each instrument."""
-        times = [years(self.today, dates) for dates in (target().fixing(self.start), self.start, self.end)]
+        times = [years(self.today, dates) for dates in (self.index.calendar.fixing(self.start), self.start, self.end)]
         futures = np.where(self.kind == Kind.FUTURE, dynamics.future_convexity(*times)[0], 0.0)
         return np.where(self.kind == Kind.FRA, dynamics.fra_convexity(*times)[0], futures)
 
 
-strip_of = lru_cache(maxsize=32)(Strip)
+strip_of = cached(32)(Strip)
 
 
 class StripRates:
@@ -148,16 +174,16 @@ class StripRates:
 
     def __init__(self, strip: Strip, market: Market, convexity: Floats | None) -> None:
         self._strip, self._own = strip, Par(strip.legs, market, convexity)
-        self._other = Par(strip.other, market) if strip.other else None
+        self._others = [Par(one.legs, market) for one in strip.bases]
         self.annuity = self._own.annuity
-        self.rates = self._as_quoted(self._own.rates, self._other.rates) if self._other else self._own.rates
+        self.rates = self._as_quoted(self._own.rates, [other.rates for other in self._others])
 
-    def _as_quoted(self, own: Floats, other: Floats) -> Floats:
-        quoted, rows = own.copy(), self._strip.basis
-        quoted[rows] = own[rows] - other if self._strip.index == EURIBOR6M else other - own[rows]
+    def _as_quoted(self, own: Floats, others: Sequence[Floats]) -> Floats:
+        quoted = own.copy()
+        for (basis, rows, _), other in zip(self._strip.bases, others, strict=True):
+            quoted[rows] = own[rows] - other if self._strip.index is basis.longer else other - own[rows]
         return quoted
 
     def slopes(self, index: Index) -> Floats:
         """∂rates/∂(that curve's log nodes), as (instruments, nodes)."""
-        own = self._own.slopes(index)
-        return self._as_quoted(own, self._other.slopes(index)) if self._other else own
+        return self._as_quoted(self._own.slopes(index), [other.slopes(index) for other in self._others])

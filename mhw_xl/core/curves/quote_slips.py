@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Mask
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import years
 from mhw_xl.core.errors import MhwError
 
@@ -21,7 +20,7 @@ _BASIS_SCALE = 0.1
 
 def _turns(strip: Strip) -> Floats:
     """How far the end of a year or a month may move each quote."""
-    first, last = target().month[strip.start], target().month[strip.end]
+    first, last = strip.index.calendar.month[[strip.start, strip.end]]
     turn = np.where(first // 12 < last // 12, _YEAR_END, (first < last) * _MONTH_END)
     return turn * np.minimum(_TURN_DAYS / (strip.end - strip.start), 1)
 
@@ -46,7 +45,7 @@ def _outright(strip: Strip, rates: Floats) -> list[Slip]:
     if not slips:
         return []
     is_first = strip.kind <= Kind.FIXING
-    is_forward = strip.start > target().spot(strip.today) + CLASH_DAYS
+    is_forward = strip.start > strip.index.calendar.spot(strip.today) + CLASH_DAYS
     is_no_turn = _turns(strip) < _MONTH_END
     for judged, beside in ((is_forward, is_first), (~is_forward & ~is_first, is_first), (is_no_turn, is_no_turn)):
         like = is_outright & (judged | beside)

@@ -1,13 +1,13 @@
 """A stub's rate: linear in days between those of the two tenors beside its own length."""
 
 from collections.abc import Collection
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, Index
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.schedule import Periods
 
 
@@ -22,26 +22,31 @@ class StubPart(NamedTuple):
 
 
 def stub_parts(periods: Periods, index: Index, available: Collection[Index], today: int) -> list[StubPart]:
-    """The tenors are overnight, on the stub's fixing date, and each Euribor that has a curve, from the stub's start.
+    """The tenors are overnight, on the stub's fixing date, and each term index that has a curve, from the stub's start.
 
     A stub that is longer than all of them takes the rate of the longest, as that is the one that will fix.
     """
     rows = np.flatnonzero(periods.is_stub)
-    if index == OIS or not available or not len(rows):
+    if index.is_overnight or not available or not len(rows):
         return []
-    calendar, start, days = target(), periods.start[rows], periods.end[rows] - periods.start[rows]
+    calendar, start, days = index.calendar, periods.start[rows], periods.end[rows] - periods.start[rows]
     overnight = np.maximum(calendar.fixing(start), today)
-    loans = {OIS: (overnight, calendar.add_business_days(overnight, 1))}
-    loans |= {
-        one: (start, calendar.add_months(start, one.months)) for one in (EURIBOR3M, EURIBOR6M) if one in available
-    }
+    loans = {index.currency.overnight: (overnight, calendar.add_business_days(overnight, 1))}
+    for one in sorted(set(available) - set(loans), key=attrgetter("months")):
+        loans[one] = start, calendar.add_months(start, one.period_months)
     lengths = np.array([far - near for near, far in loans.values()])
     lengths[0] = 1
     # How far each stub has come along each span between two tenors; a tenor's weight is the difference of two.
     along = ((days - lengths[:-1]) / np.diff(lengths, axis=0)).clip(0, 1)
     weights = -np.diff(along, axis=0, prepend=1.0, append=0.0)
     return [
-        StubPart(one, rows[used], near[used], far[used], (weight * days / (far - near))[used])
+        StubPart(
+            one,
+            rows[used],
+            near[used],
+            far[used],
+            (weight * days / (far - near) * (one.days_a_year / index.days_a_year))[used],
+        )
         for (one, (near, far)), weight in zip(loans.items(), weights, strict=True)
         if (used := weight > 0).any()
     ]

@@ -1,1 +1,1 @@
-"""The TARGET calendar, tenors, conventions and schedules."""
+"""Currencies and their indices, calendars, tenors, conventions and schedules."""

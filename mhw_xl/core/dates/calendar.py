@@ -1,27 +1,47 @@
-"""TARGET, by table look-up so that a whole book rolls in a few array operations."""
+"""Business days, by table look-up so that a whole book rolls in a few array operations."""
 
-from functools import cache
-from typing import Any
+import datetime as dt
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .conventions import END_OF_MONTH, MONEY_BASIS, SPOT_LAG, DayCount
-from .serials import CALENDAR_END, Dates, iso, month_number
+from .conventions import DAYS_A_YEAR, END_OF_MONTH, DayCount
+from .serials import CALENDAR_END, FIRST_DATE, LAST_DATE, Dates, iso, month_number, to_date
 from .terms import Term, Terms
 
 
-class Calendar:
-    """TARGET with modified following. No date that it gives reaches `CALENDAR_END`."""
+class Holidays(NamedTuple):
+    """A calendar's name, and the days that it is closed besides weekends.
 
-    def __init__(self) -> None:
+    Its further `spellings` mean it anywhere, and its `codes` under a header that asks for a calendar.
+    `source` and `region` name a market or a country of the `holidays` package. `also` are (month, day) of every year.
+    """
+
+    name: str
+    spellings: str
+    codes: str
+    source: str
+    region: str | None = None
+    also: tuple[tuple[int, int], ...] = ()
+
+    def dates(self) -> list[dt.date]:
         import holidays  # slow to import, and not needed until the first date is rolled
 
-        closed = holidays.financial_holidays("XECB", years=range(1999, 2101))
+        years = range(to_date(FIRST_DATE).year, to_date(LAST_DATE).year + 1)
+        listed = getattr(holidays, self.source)(years=years, subdiv=self.region)
+        return [*listed, *(dt.date(year, month, day) for year in years for month, day in self.also)]
+
+
+class Calendar:
+    """A currency's business days, with modified following. No date that it gives reaches `CALENDAR_END`."""
+
+    def __init__(self, holidays: Holidays, spot_lag: int) -> None:
+        self.spot_lag = spot_lag
         origin = np.datetime64("1899-12-30")
         months = np.arange(np.datetime64("1900-01"), np.datetime64(iso(CALENDAR_END), "M") + 1)
         starts = (months.astype("M8[D]") - origin).astype(np.int64)
         days = np.arange(starts[-1], dtype=np.int64)
-        is_open = np.is_busday(origin + days, holidays=list(closed))
+        is_open = np.is_busday(origin + days, holidays=holidays.dates())
         self._month_start = starts
         self._open_days = days[is_open]
         self._rank = np.maximum(is_open.cumsum() - 1, 0)
@@ -49,10 +69,10 @@ class Calendar:
         return self._open_days[self._rank[date] + count + (~self.is_open[date] & (count < 0))]
 
     def spot(self, date: Dates) -> Dates:
-        return self.add_business_days(date, SPOT_LAG)
+        return self.add_business_days(date, self.spot_lag)
 
     def fixing(self, start: Dates) -> Dates:
-        return self.add_business_days(start, -SPOT_LAG)
+        return self.add_business_days(start, -self.spot_lag)
 
     def add_months(self, date: Dates, months: Dates) -> Dates:
         return self.roll(self.month[date] + months, self.roll_day[date])
@@ -78,17 +98,10 @@ class Calendar:
         return year - 125 + (date - first) / (following - first)  # from 2025, to keep the digits
 
     def year_fraction(self, start: Dates, end: Dates, day_count: DayCount) -> Any:
-        if day_count == "act/360":
-            return (end - start) / MONEY_BASIS
-        if day_count == "act/365f":
-            return (end - start) / 365.0
+        if day_count in DAYS_A_YEAR:
+            return (end - start) / DAYS_A_YEAR[day_count]
         if day_count == "act/act":  # ISDA: each year's days over that year's length
             return self._in_years(end) - self._in_years(start)
         first, last = np.minimum(self.day[start], 30), self.day[end]
         last = last - ((last == 31) & ((first == 30) | (day_count == "30E/360")))
         return (30 * (self.month[end] - self.month[start]) + last - first) / 360.0
-
-
-@cache
-def target() -> Calendar:
-    return Calendar()

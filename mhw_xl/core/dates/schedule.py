@@ -8,8 +8,9 @@ import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Segments
 
-from .calendar import target
-from .conventions import FIXED_MONTHS, MONEY_BASIS, SHORTEST_STUB, DayCount, Stub
+from .calendar import Calendar
+from .conventions import SHORTEST_STUB, DayCount, Stub
+from .indices import Index
 from .terms import Terms
 
 
@@ -29,13 +30,15 @@ class Periods:
     end: Ints
     fixed_accrual: Floats
     is_stub: Mask
+    days_a_year: float
+    """Of the floating rate."""
     opened: Ints | None = None
     whole: "Periods | None" = None
     kept: Ints | None = None
 
     @cached_property
     def accrual(self) -> Floats:
-        return (self.end - self.start) / MONEY_BASIS
+        return (self.end - self.start) / self.days_a_year
 
     @property
     def begins(self) -> Ints:
@@ -52,6 +55,7 @@ class Periods:
             self.end[rows],
             self.fixed_accrual[rows],
             self.is_stub[rows],
+            self.days_a_year,
             None if self.opened is None else self.opened[rows],
             self.whole or self,
             rows if self.kept is None else self.kept[rows],
@@ -72,13 +76,12 @@ def is_forward(stub: Stub | Ints) -> Any:
 
 
 def swap_dates(
-    anchor: Ints, tenor: Terms, roll: Ints | None = None, stub: Ints | None = None
+    calendar: Calendar, anchor: Ints, tenor: Terms, roll: Ints | None = None, stub: Ints | None = None
 ) -> tuple[Ints, Ints, Ints]:
     """Start date, end date and day of the month to roll on, from an unadjusted start and a term.
 
     A tenor from a month's last business day rolls on month ends. Typed dates roll on their own day of the month.
     """
-    calendar = target()
     unadjusted = calendar.advance(anchor, tenor)
     end, day = calendar.adjusted[unadjusted], calendar.roll_day[anchor]
     # An end date that the start's day of the month would also reach is a regular swap, not one with a stub.
@@ -98,8 +101,10 @@ def swap_dates(
 class Rolls:
     """One leg's regular dates, which step back from each end; or, if the stub is last, on from each start."""
 
-    def __init__(self, start: Ints, end: Ints, roll_day: Ints, months: int, stub: Stub = Stub.SHORT_FIRST) -> None:
-        calendar = target()
+    def __init__(
+        self, calendar: Calendar, start: Ints, end: Ints, roll_day: Ints, months: int, stub: Stub = Stub.SHORT_FIRST
+    ) -> None:
+        self._calendar = calendar
         self._near, self._far, self._sign = (start, end, 1) if is_forward(stub) else (end, start, -1)
         self.month, self.step, self._roll_day = calendar.month[self._near], self._sign * months, roll_day
         counts = (calendar.month[end] - calendar.month[start]) // months + 1
@@ -110,7 +115,7 @@ class Rolls:
         self.counts = np.maximum(counts - self.has_stub, 1) if is_long else counts
 
     def date(self, steps: Ints | int) -> Ints:
-        return target().roll(self.month + steps * self.step, self._roll_day)
+        return self._calendar.roll(self.month + steps * self.step, self._roll_day)
 
     def _gap(self, steps: Ints) -> Ints:
         """The days that are left after so many steps."""
@@ -131,19 +136,19 @@ def build_periods(
     start: Ints,
     end: Ints,
     roll_day: Ints,
-    months: int,
+    index: Index,
     fixed_day_count: DayCount | None,
-    fixed_months: int = FIXED_MONTHS,
+    fixed_months: int,
     stub: Stub = Stub.SHORT_FIRST,
 ) -> Periods:
-    """Floating periods of `months` against fixed ones of `fixed_months`.
+    """An index's floating periods against fixed ones of `fixed_months`.
 
     With no day count the fixed leg accrues as the floating leg does, as a cap's strike does. One leg's frequency is a
     multiple of the other's, so the rows are the periods of the more frequent, and every so many close one of the other.
     """
-    calendar, forward = target(), is_forward(stub)
+    calendar, months, forward = index.calendar, index.period_months, is_forward(stub)
     short, long = sorted((months, fixed_months if fixed_day_count else months))
-    frequent = Rolls(start, end, roll_day, short, stub)
+    frequent = Rolls(calendar, start, end, roll_day, short, stub)
     swaps = Segments(frequent.counts)
     row = np.arange(swaps.last[-1] + 1)
     steps = row - swaps.spread(swaps.first - 1) if forward else swaps.spread(swaps.last) - row
@@ -155,7 +160,7 @@ def build_periods(
 
     closes, floating = steps % (long // short) == 0, frequent
     if stub != Stub.SHORT_FIRST or months > short:
-        rare = Rolls(start, end, roll_day, long, stub)
+        rare = Rolls(calendar, start, end, roll_day, long, stub)
         closes &= steps // (long // short) < swaps.spread(rare.counts)
         closes[swaps.last] = True
         floating = rare if months > short else frequent
@@ -169,7 +174,8 @@ def build_periods(
         assert fixed_day_count
         starts = ends.copy()
         starts[closing] = since
-        return Periods(swaps, starts, ends, calendar.year_fraction(opened, ends, fixed_day_count), is_stub, opened)
+        fixed_accrual = calendar.year_fraction(opened, ends, fixed_day_count)
+        return Periods(swaps, starts, ends, fixed_accrual, is_stub, index.days_a_year, opened)
     fixed_accrual = np.zeros(len(ends))
-    fixed_accrual[closing] = calendar.year_fraction(since, ends[closing], fixed_day_count or "act/360")
-    return Periods(swaps, opened, ends, fixed_accrual, is_stub)
+    fixed_accrual[closing] = calendar.year_fraction(since, ends[closing], fixed_day_count or index.day_count)
+    return Periods(swaps, opened, ends, fixed_accrual, is_stub, index.days_a_year)

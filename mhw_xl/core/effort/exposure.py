@@ -6,7 +6,6 @@ from mhw_xl.core.arrays import Floats, Ints, Mask, Segments
 from mhw_xl.core.exposure.paths import FEW_TRADES, MORE_PATHS, PATHS
 from mhw_xl.core.exposure.sampling import SOBOL_DAYS
 from mhw_xl.core.exposure.timeline import USUAL_DATES
-from mhw_xl.core.pricing.trades import LISTED
 
 from .sizes import Sizes
 
@@ -22,7 +21,7 @@ _A_SOBOL_NUMBER, _A_STATE, _AN_EXERCISE, _A_LEG = 2.4e-8, 7.5e-9, 4.8e-9, 8.1e-9
 _MOST_SCHEDULES = 400
 """So many swaps have most of the dates that there are, and the flows of further ones merge with theirs."""
 _MOST_FIXING_DAYS, _OVERNIGHT_FIXING_DAYS = 180, 40
-"""The past days whose states a date needs: at most, for Euribor coupons; and for any overnight coupon."""
+"""The past days whose states a date needs: at most, for term coupons; and for any overnight coupon."""
 _OPTIONS_TO_A_TABLE = 10
 """By trade each option has a table, but they are carried back together, so this many cost what the first does."""
 
@@ -34,7 +33,7 @@ class _Dates:
     """
 
     def __init__(self, sizes: Sizes, sets: Segments, collateralised: Mask, asked: Ints | None) -> None:
-        days = np.array([sizes.start, sizes.end]) * ~np.isin(sizes.product, LISTED)
+        days = np.array([sizes.start, sizes.end]) * ~sizes.is_listed
         if asked is None:
             last = np.maximum.reduceat(days[1], sets.first)
             self.waiting, until_end = days * sets.spread(USUAL_DATES / np.maximum(last, USUAL_DATES))

@@ -5,8 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from mhw_xl.core.model.dynamics import Dynamics, Model
-from mhw_xl.core.pricing.position import Marker, Source
-from mhw_xl.core.pricing.trades import Product
+from mhw_xl.core.pricing.position import Marker, VolSource
 
 from .lattice import lattice_seconds
 from .scan import scan_seconds
@@ -22,7 +21,7 @@ _MEASURES = {"delta": 1, "vega": 0.5, "gamma": 3, "theta": 2, "normal_vol": 1, "
 """The further pricings that each takes. The other measures take next to none."""
 
 # Seconds.
-_A_TRADE, _A_PERIOD, _A_PAR_YIELD_PERIOD = 2e-6, 1e-7, 2.4e-6
+_A_TRADE = 2e-6
 _A_FITTED_RIGHT, _A_FITTED_PERIOD = 1.5e-5, 7e-7
 
 _AS_FITTED = Dynamics.of(Model(0.0, 0.01, 0.0), 0)
@@ -34,10 +33,9 @@ def pricings(measures: Collection[str]) -> float:
     return 1 + sum(_MEASURES.get(name, 0.0) for name in measures)
 
 
-def pricing_seconds(sizes: Sizes, source: Source) -> float:
+def pricing_seconds(sizes: Sizes, source: VolSource) -> float:
     """Of one pricing. A surface first fits σ to each exercise date of a swaption that the market does not quote."""
-    a_period = np.where(sizes.product == Product.PAR_YIELD, _A_PAR_YIELD_PERIOD, _A_PERIOD)
-    seconds = float(sizes.parts @ (_A_TRADE + a_period * sizes.periods))
+    seconds = float(sizes.parts @ (_A_TRADE + sizes.seconds_a_period * sizes.periods))
     if isinstance(source, Marker):
         periods = sizes.periods / np.where(sizes.is_bermudan, 2, 1)  # of the average swap that a right opens
         seconds += float((sizes.rights * sizes.has_own_fit) @ (_A_FITTED_RIGHT + _A_FITTED_PERIOD * periods))

@@ -1,15 +1,18 @@
 """The size of each trade, without building its schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Rowwise
-from mhw_xl.core.dates.conventions import DAY_COUNTS, FIXED_MONTHS, INDICES, OIS
+from mhw_xl.core.dates.conventions import DAY_COUNTS
 from mhw_xl.core.dates.serials import LAST_DATE
-from mhw_xl.core.pricing.products import PRODUCTS
-from mhw_xl.core.pricing.resolution import held_products
-from mhw_xl.core.pricing.trades import Product, Remarks, Trades
+from mhw_xl.core.pricing.batch import key_dates
+from mhw_xl.core.pricing.declaration import Marking, Payment, Role
+from mhw_xl.core.pricing.parts import parts
+from mhw_xl.core.pricing.resolution import held_products, priced_product
+from mhw_xl.core.pricing.trades import Remarks, Trades
 
 SAMPLE = (np.arange(8)[:, None] + 0.5) / 8
 """The exercise dates that stand for all of a trade's, as shares of its life."""
@@ -21,73 +24,83 @@ _MONTH = 365.25 / 12
 class Sizes(Rowwise):
     """`start` and `end` are days from the value date, and 0 if past. A trade that is at fault has ended.
 
-    `parts` is 2 for a straddle or a basis swap, and else 1. `periods` are those left in each part. `rights` counts the
-    exercise dates and caplets left in all parts, and `leaves_swap` says that using one opens more than a cash amount.
-    A swaption `has_own_fit` on a surface if it is not of the kind that the market quotes.
+    `parts` counts those that are like its first, as a straddle's two sides are. `periods` are those left in each.
+    `rights` counts the exercise dates and caplets left in all parts, and `leaves_swap` says that using one opens more
+    than a cash amount. A swaption `has_own_fit` on a surface if it is not of the kind that the market quotes.
     """
 
-    product: Ints
     start: Ints
     end: Ints
     parts: Floats
     periods: Floats
     rights: Floats
+    seconds_a_period: Floats
     leaves_swap: Mask
     is_overnight: Mask
     has_own_fit: Mask
-
-    @property
-    def is_bermudan(self) -> Mask:
-        return self.product == Product.BERMUDAN
-
-    @property
-    def is_swaption(self) -> Mask:
-        return np.isin(self.product, (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN))
+    is_swaption: Mask
+    is_bermudan: Mask
+    is_listed: Mask
 
 
-def _has_standard_swap(trades: Trades) -> Mask:
-    contracts, is_standard = trades.contracts, np.ones(len(trades), bool)
-    if contracts.fixed_months is not None:
-        is_standard &= contracts.fixed_months == FIXED_MONTHS
+def _has_standard_swap(trades: Trades, fixed_months: Ints) -> Mask:
+    contracts = trades.contracts
+    is_standard = fixed_months == contracts.of_index(attrgetter("fixed_months"))
     if contracts.day_count is not None:
-        for months, index in INDICES.items():
-            is_standard &= (contracts.index != months) | (
-                contracts.day_count == DAY_COUNTS.index(index.fixed_day_count)
-            )
+        is_standard &= contracts.day_count == contracts.of_index(lambda index: DAY_COUNTS.index(index.fixed_day_count))
     for column in (trades.spread, trades.amortisation, trades.steps):
         if column is not None:
             is_standard &= ~column.astype(bool)
     return is_standard
 
 
-def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
-    contracts, count = trades.contracts, len(trades)
-    product, is_sound = held_products(contracts, today), np.ones(count, bool)
-    start, end = np.zeros((2, count), np.int64)
-    is_sound[list(remarks.faults)] = False
-    for kind in np.unique(product[is_sound]).tolist():
-        rows = np.flatnonzero(is_sound & (product == kind))
-        dates = PRODUCTS[Product(kind)].dates(contracts[rows], today)
+def _of_part(trades: Trades, today: int, is_sound: Mask) -> Sizes:
+    count, contracts = len(trades), replace(trades.contracts, product=held_products(trades.contracts, today))
+    start, end, seconds = np.zeros(count, np.int64), np.zeros(count, np.int64), np.zeros(count)
+    for code in np.unique(contracts.product[is_sound]).tolist():
+        product, rows = priced_product(code), np.flatnonzero(is_sound & (contracts.product == code))
+        dates, seconds[rows] = key_dates(product.dating, contracts[rows], today), product.seconds_a_period
         start[rows], end[rows] = dates.start - today, (dates.end - today) * (dates.end <= LAST_DATE)
-    is_european = (product == Product.SWAPTION) | (product == Product.PAR_YIELD)
-    end = np.where(is_european & (start < 0), 0, np.maximum(end, 0))
+    is_swaption, is_bermudan, is_strip, is_listed = (
+        contracts.where(attrgetter(name)) for name in ("is_swaption", "is_bermudan", "is_strip", "is_listed")
+    )
+    end = np.where(is_swaption & ~is_bermudan & (start < 0), 0, np.maximum(end, 0))
     start = start.clip(0, end)
 
     def left(months: Ints) -> Floats:
         return np.where(end > start, np.maximum(np.round((end - start) / (_MONTH * months)), 1), 0)
 
-    fixed_months = FIXED_MONTHS if contracts.fixed_months is None else contracts.fixed_months
-    has_caplets = (product == Product.CAPFLOOR) | (False if trades.floor is None else ~np.isnan(trades.floor))
+    floating = contracts.of_index(attrgetter("period_months"))
+    fixed = contracts.of_index(attrgetter("fixed_months")) if contracts.fixed_months is None else contracts.fixed_months
     rights = np.select(
-        [product == Product.BERMUDAN, has_caplets],
-        [left(np.maximum(contracts.index, fixed_months)), left(contracts.index)],
-        is_european & (end > 0),
+        [is_bermudan, is_strip], [left(np.maximum(floating, fixed)), left(floating)], is_swaption & (end > 0)
     )
-    parts = 1.0 + ((product == Product.BASIS_SWAP) | (False if trades.straddle is None else trades.straddle))
-    in_cash = (product == Product.PAR_YIELD) | (False if contracts.in_cash is None else contracts.in_cash)
-    periods = left(np.minimum(contracts.index, fixed_months))
-    leaves_swap, is_overnight = (rights > 0) & ~in_cash, contracts.index == OIS.months
-    has_own_fit = np.where(
-        product == Product.SWAPTION, ~_has_standard_swap(trades), is_european | (product == Product.BERMUDAN)
-    )
-    return Sizes(product, start, end, parts, periods, rights * parts, leaves_swap, is_overnight, has_own_fit)
+    in_cash = contracts.where(lambda product: product.payment is Payment.CASH_ANNUITY)
+    if contracts.in_cash is not None:
+        in_cash |= contracts.in_cash
+    has_own_fit = contracts.where(lambda product: product.marking is Marking.OWN_FIT)
+    has_own_fit |= is_swaption & ~_has_standard_swap(trades, fixed)
+    kinds = contracts.of_index(attrgetter("is_overnight")), has_own_fit, is_swaption, is_bermudan, is_listed
+    periods = left(np.minimum(floating, fixed))
+    return Sizes(start, end, np.ones(count), periods, rights, seconds, (rights > 0) & ~in_cash, *kinds)
+
+
+def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
+    is_sound, products = np.ones(len(trades), bool), np.zeros(len(trades), np.int64)
+    is_sound[list(remarks.faults)] = False
+    whole = None
+    for part in parts(trades):
+        rows = np.arange(len(trades)) if part.rows is None else part.rows
+        own = _of_part(part.trades, today, is_sound[rows])
+        whole = whole or own[np.zeros(len(trades), np.int64)]  # each row is then filled by its first part
+        if part.role is Role.FIRST:
+            products[rows] = part.trades.contracts.product
+            for column, values in zip(whole.columns(), own.columns(), strict=True):
+                column[rows] = values
+            continue
+        whole.parts[rows] += products[rows] == part.trades.contracts.product
+        whole.rights[rows] += own.rights
+        for name in ("leaves_swap", "has_own_fit", "is_swaption", "is_bermudan"):
+            getattr(whole, name)[rows] |= getattr(own, name)
+    assert whole
+    return whole

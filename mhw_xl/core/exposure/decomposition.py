@@ -6,33 +6,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import OIS
+from mhw_xl.core.pricing.declaration import Exposure, Payment
 from mhw_xl.core.pricing.position import Position
 from mhw_xl.core.pricing.products import bermudan
 from mhw_xl.core.pricing.products.par_yield import cash_annuity
-from mhw_xl.core.pricing.trades import Product
 
 from .exercises import Exercises, backward_induction
 from .flows import UNCONDITIONAL, Flows
 from .state_grid import StateGrid
 
-_OPTIONS = (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN, Product.CAPFLOOR, Product.SWAP_FLOOR)
-
 
 def exercise_count(position: Position) -> int:
     batch = position.underlying.batch
-    if batch.product == Product.BERMUDAN:
-        return len(bermudan.Rights.of(batch).dates)
-    return batch.options.size * (batch.product in _OPTIONS)
+    if batch.product.is_bermudan:
+        return len(bermudan.ExerciseSchedule.of(batch).dates)
+    return batch.options.size * (batch.product.exposure is Exposure.RIGHTS_TO_SWAP)
 
 
 def _period_flows(position: Position, weights: Floats, trade_group: Ints) -> Flows:
     """Each period's bond, and then each one's coupon, from signed `weights` (2, periods) and each trade's group."""
     batch, periods = position.underlying.batch, position.underlying.periods
-    today, is_overnight, is_fra = batch.value_date, batch.index == OIS, batch.product == Product.FRA
-    paid, start = (periods.start if is_fra else batch.paid) - today, np.maximum(periods.start - today, 0)
-    fixing = start if is_overnight else target().fixing(periods.start) - today
+    today, is_overnight, is_early = (
+        batch.value_date,
+        batch.index.is_overnight,
+        batch.product.payment is Payment.AT_START,
+    )
+    paid, start = (periods.start if is_early else batch.paid) - today, np.maximum(periods.start - today, 0)
+    fixing = start if is_overnight else batch.calendar.fixing(periods.start) - today
     is_floating = (periods.start < periods.end) & ((periods.end > today) if is_overnight else (fixing > 0))
     bonds = Flows.known_amounts(weights[0], paid, periods.swaps.spread(trade_group), np.full(len(paid), UNCONDITIONAL))
     coupons = replace(
@@ -41,7 +41,7 @@ def _period_flows(position: Position, weights: Floats, trade_group: Ints) -> Flo
         fixing=fixing * is_floating,
         start=start * is_floating,
         end=(periods.end - today) * is_floating,
-        power=is_floating * (-1 if is_fra else 1),
+        power=is_floating * (-1 if is_early else 1),
         is_overnight=is_floating & is_overnight,
     )
     return Flows.joined([bonds, coupons])
@@ -54,7 +54,7 @@ def _expected_weights(position: Position) -> Floats:
     """
     value = position.detailed
     assert value.d_growth is not None
-    if position.underlying.batch.product == Product.FRA:
+    if position.underlying.batch.product.payment is Payment.AT_START:
         return np.array([value.price + value.d_growth, -value.d_growth])
     assert value.d_discount is not None
     return np.array([value.d_discount - value.d_growth, value.d_growth])
@@ -92,20 +92,20 @@ def _options(
 ) -> Iterator[_Option]:
     """Each swaption of a position, or each caplet. `expected` and `payment_sizes` are those of all its periods."""
     batch, periods, sign = position.underlying.batch, position.underlying.periods, position.sign
-    if batch.product == Product.SWAP_FLOOR:  # its sign says who holds the floor
-        sign, notional = -np.ones(len(notional)), notional * position.sign
+    if position.weight is not None:
+        notional = notional * position.weight
     weights = position.underlying.weights(position.strike) * np.outer([-1, 1], periods.swaps.spread(sign))
     swaps, period_count = _period_flows(position, weights, trade_group), len(payment_sizes)
     if batch.is_strip:
-        dates, first_periods, by_option = target().fixing(periods.start), batch.options.first, batch.options
+        dates, first_periods, by_option = batch.calendar.fixing(periods.start), batch.options.first, batch.options
     else:
-        schedule = bermudan.Rights.of(batch)
+        schedule = bermudan.ExerciseSchedule.of(batch)
         dates, first_periods, by_option = schedule.dates, schedule.opens, schedule.trades
     for option, trade in enumerate(batch.holders.owner().tolist()):
         period_rows, exercise_rows = batch.options.span(option), by_option.span(option)
         flow_rows = np.r_[period_rows, period_rows.start + period_count : period_rows.stop + period_count]
         expiries = np.maximum(dates[exercise_rows] - batch.value_date, 0)
-        is_cash_settled = bool(in_cash[trade] and not batch.is_strip) or batch.product == Product.PAR_YIELD
+        is_cash_settled = bool(in_cash[trade] and not batch.is_strip) or batch.product.payment is Payment.CASH_ANNUITY
         yield _Option(
             trade=trade,
             trade_group=trade_group[trade],
@@ -162,7 +162,7 @@ class Decomposition:
         periods = position.underlying.periods
         expected = _period_flows(position, _expected_weights(position) * periods.swaps.spread(notional), trade_group)
         payment_sizes = (periods.accrual + periods.fixed_accrual) * periods.swaps.spread(np.abs(notional))
-        if position.underlying.batch.product not in _OPTIONS:
+        if position.underlying.batch.product.exposure is Exposure.CASH_FLOWS:
             self._add_unconditional(expected, payment_sizes)
             return
         for option in _options(position, notional, trade_group, in_cash, expected, payment_sizes):
@@ -181,9 +181,11 @@ class Decomposition:
 
     def _add_option(self, position: Position, option: _Option) -> None:
         payoffs, price = _swap_payoffs(self._grid, option), option.expected_flows.weight.sum() / option.notional
-        if position.underlying.batch.product == Product.PAR_YIELD:
+        if position.underlying.batch.product.payment is Payment.CASH_ANNUITY:
             payoffs = _par_yield_payoff(self._grid, position, option, payoffs[0])
-            price = position.detailed.price[option.trade]
+            price = position.detailed.price[option.trade] / (
+                1.0 if position.weight is None else position.weight[option.trade]
+            )
         if option.is_cash_settled:
             self._add_cash_settlement(option, price * option.notional)
         else:

@@ -53,7 +53,7 @@ class Flows(Rowwise):
         return (self.power != 0) & (self.fixing < day)
 
     def rate_factor(self, grid: StateGrid) -> Floats:
-        """q: the flow's power times its rate's part of the model's volatility, 1 for Euribor and 1 − γ for €STR."""
+        """q: the flow's power times its rate's part of the volatility: 1 for a term rate, 1 − γ overnight."""
         return np.where(self.is_overnight, grid.ois_share, 1.0) * self.power
 
     def rate_decay(self, grid: StateGrid, day: Ints | int) -> Floats:

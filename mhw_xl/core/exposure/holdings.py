@@ -6,6 +6,7 @@ from mhw_xl.core.arrays import Floats, Mask
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics
+from mhw_xl.core.pricing.declaration import Exposure
 from mhw_xl.core.pricing.positions import positions
 from mhw_xl.core.pricing.trades import Remarks, Trades
 
@@ -62,6 +63,9 @@ def holdings(trades: Trades, curves: Curves, dynamics: Dynamics, by_trade: bool 
     Each is a trade group of its own if `by_trade`.
     """
     all_positions = list(positions(trades, curves, dynamics, Remarks()))
+    for product in (position.underlying.batch.product for position in all_positions):
+        if product.exposure not in (Exposure.CASH_FLOWS, Exposure.RIGHTS_TO_SWAP):
+            raise MhwError(f"the exposure of a {product!r} is not modelled. Take it out of this netting set.")
     if (count := sum(map(exercise_count, all_positions))) > MOST_EXERCISES:
         raise MhwError(f"it has {count:,} exercise dates and caplets, and the limit is {MOST_EXERCISES:,}. Split it.")
     last_day = max(int(position.underlying.batch.paid.max()) for position in all_positions) - curves.value_date

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import OIS
+from mhw_xl.core.curves.curve import Curves, ois_curve
 from mhw_xl.core.errors import MhwError
 
 from .collateral import Collateral
@@ -40,7 +39,7 @@ def end_of_exposure(holdings: Holdings, collateral: Collateral | None) -> int:
 
 def daily_discounts(curves: Curves, last_day: int) -> Floats:
     """Today's discount factor of each day from 0 to `last_day`."""
-    return np.exp(curves[OIS].log_discount(curves.value_date + np.arange(last_day + 1)))
+    return np.exp(ois_curve(curves).log_discount(curves.value_date + np.arange(last_day + 1)))
 
 
 def profile(holdings: Holdings, curves: Curves, days: Ints, quantile: float, collateral: Collateral | None) -> Profile:

@@ -1,12 +1,12 @@
 """Draws of the states on some days up to one day, in that day's forward measure. They are the same every time."""
 
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from scipy.special import ndtri
 
 from mhw_xl.core.arrays import Floats, Ints
+from mhw_xl.core.caching import cached
 
 from .state_grid import SAME_STATE, StateGrid, correlations
 
@@ -16,7 +16,7 @@ _LEVELS = 2**18
 _BLOCK = 256
 
 
-@lru_cache(maxsize=2)
+@cached(2)
 def _sobol(paths: int) -> tuple[Ints, Floats]:
     """Each coordinate of the Sobol points falls once in each of `paths` equal cells.
 
@@ -35,7 +35,7 @@ def _sobol_normals(seed: int, count: int, paths: int) -> Floats:
     return np.array([normals[low[at]].take(cells[at] ^ high[at]) for at in range(count)])
 
 
-@lru_cache(maxsize=8)
+@cached(8)
 def _noise(block: int, paths: int) -> Floats:
     """Antithetic pseudo-random normals: (`_BLOCK`, paths)."""
     half = np.random.default_rng([block, paths]).standard_normal((_BLOCK, paths // 2), np.float32)

@@ -5,12 +5,12 @@ times today's discount factor of that day. So a table's mean is a present value.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import ive
 
 from mhw_xl.core.arrays import Floats, Ints
+from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, decay
@@ -43,7 +43,7 @@ def _lagrange_interpolate(tables: Floats, points: Floats, states: Floats, width:
     return sum((tables[:, index] * weight for index, weight in zip(indices, weights, strict=True)), np.zeros(1))
 
 
-@lru_cache(maxsize=8)
+@cached(8)
 def _grids(reach: int, coarse_per_unit: int) -> tuple[Floats, Floats, Floats]:
     """The grid's points, the few that are enough for a smooth function, and the matrix from the few to all."""
     points = np.linspace(-reach, reach, round(2 * reach / SPACING) + 1)

@@ -17,7 +17,7 @@ from mhw_xl.core.arrays import Floats, Ints
 from .exercise_boundary import TIE
 
 DENSITY = 2.2
-"""Grid points per deviation of the narrower of the two transitions beside a date."""
+"""NodeDates points per deviation of the narrower of the two transitions beside a date."""
 
 REACH = 6.5
 LEVEL = 1e-4  # a finer step would take a grid of thousands, for under 0.01% of the time value

@@ -2,17 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Rowwise, Segments
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import OIS, TIME_BASIS, DayCount, Index, Stub
-from mhw_xl.core.dates.schedule import Periods
+from mhw_xl.core.dates.calendar import Calendar
+from mhw_xl.core.dates.conventions import TIME_BASIS, DayCount, Stub
+from mhw_xl.core.dates.indices import Index
+from mhw_xl.core.dates.schedule import Periods, swap_dates
 from mhw_xl.core.dates.serials import iso, years
+from mhw_xl.core.dates.terms import Terms
 
-from .trades import Contracts, Product, Remarks
+from .product import Dating
+from .trades import Contracts, Remarks
+
+if TYPE_CHECKING:
+    from .declaration import Priced
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,24 @@ class KeyDates(Rowwise):
     contracts: Contracts
 
 
+def expiry_dates(calendar: Calendar, terms: Terms, today: int) -> Ints:
+    """A date is rolled to a business day. A tenor counts from the value date, with no end-of-month rule."""
+    dates = calendar.advance(today, terms, end_of_month=False)
+    return np.where(terms.date > 0, calendar.adjusted[dates], dates)
+
+
+def key_dates(dating: Dating, contracts: Contracts, today: int) -> KeyDates:
+    calendar, schedule = contracts.currency.calendar, (contracts.tenor, contracts.roll, contracts.stub)
+    if dating is Dating.FROM_EXPIRY:
+        expiry = expiry_dates(calendar, contracts.start, today)
+        anchor = calendar.add_business_days(expiry, calendar.spot_lag if contracts.notice is None else contracts.notice)
+        return KeyDates(expiry, *swap_dates(calendar, np.maximum(anchor, expiry), *schedule), contracts)
+    start, end, roll_day = swap_dates(calendar, calendar.advance(calendar.spot(today), contracts.start), *schedule)
+    has_expiry = dating is Dating.CONTRACT_AND_EXPIRY
+    expiry = expiry_dates(calendar, contracts.expiry, today) if has_expiry else calendar.fixing(start)
+    return KeyDates(expiry, start, end, roll_day, contracts)
+
+
 class Style(NamedTuple):
     """What the trades of one batch have in common, besides their product."""
 
@@ -37,11 +61,15 @@ class Style(NamedTuple):
     notice: int
     payment_lag: int
 
+    @property
+    def calendar(self) -> Calendar:
+        return self.floating.calendar
+
     def paid(self, ends: Ints) -> Ints:
-        return target().add_business_days(ends, self.payment_lag) if self.payment_lag else ends
+        return self.calendar.add_business_days(ends, self.payment_lag) if self.payment_lag else ends
 
     def exercise_dates(self, starts: Ints) -> Ints:
-        return target().add_business_days(starts, -self.notice)
+        return self.calendar.add_business_days(starts, -self.notice)
 
 
 class Verdicts:
@@ -79,19 +107,27 @@ class Verdicts:
 
 @dataclass(frozen=True)
 class Batch:
-    """Only periods that are still to be paid are kept. In a `strip`, such as a cap, each period is an option."""
+    """Only periods that are still to be paid are kept."""
 
-    product: Product
+    product: "Priced"
     style: Style
     periods: Periods
     start: Ints
     expiry: Ints
-    is_strip: bool = False
     roll_day: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
     def index(self) -> Index:
         return self.style.floating
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.style.floating.calendar
+
+    @property
+    def is_strip(self) -> bool:
+        """Whether each period is an option, as in a cap."""
+        return self.product.is_strip
 
     @property
     def value_date(self) -> int:
@@ -124,7 +160,7 @@ class Batch:
     def option_times(self) -> tuple[Floats, Floats]:
         """Years to each option's expiry and to the start of its first period."""
         start = self.periods.begins[self.options.first]
-        expiry = target().fixing(start) if self.is_strip else self.expiry
+        expiry = self.calendar.fixing(start) if self.is_strip else self.expiry
         return years(self.value_date, expiry), years(self.value_date, start)
 
     @cached_property
@@ -135,7 +171,7 @@ class Batch:
 
     @cached_property
     def due(self) -> Ints:
-        """The floating periods that have fixed or fix today; on OIS, those that have begun."""
+        """The floating periods that have fixed or fix today; on an overnight index, those that have begun."""
         start = self.periods.start
-        has_fixed = start < self.value_date if self.index == OIS else start <= target().spot(self.value_date)
+        has_fixed = start < self.value_date if self.index.is_overnight else start <= self.calendar.spot(self.value_date)
         return np.flatnonzero(has_fixed & (start < self.periods.end))

@@ -5,27 +5,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL, OIS
+from mhw_xl.core.arrays import Floats, Ints, Mask
+from mhw_xl.core.curves.curve import Curves, ois_curve
+from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL
 from mhw_xl.core.dates.schedule import first_rows
 
-from .notionals import Shares
-from .parts import Role
+from .declaration import Payment, Role, Vega
 from .position import NO_VOLATILITY, Position
 from .positions import positions
-from .trades import LISTED, Product, Remarks, Trades
+from .trades import Remarks, Trades
 from .underlying import Underlying
-
-_OF_AN_OPTION = {
-    Product.SWAPTION: "the swaption's underlying",
-    Product.PAR_YIELD: "the swaption's underlying",
-    Product.BERMUDAN: "the Bermudan's underlying",
-    Product.CAPFLOOR: "the cap's or floor's underlying",
-    Product.FUTURE: "the future's underlying",
-    Product.STIR_OPTION: "the option's underlying",
-}
 
 
 class Flow(NamedTuple):
@@ -46,81 +37,100 @@ class Flow(NamedTuple):
     status: str
 
 
-def _from_its_start(position: Position, trades: Trades) -> Underlying:
-    """The position's periods with those that have been paid."""
-    batch = position.underlying.batch
+class _Leg(NamedTuple):
+    """Arrays have an element for each period, of which the leg has those that it `pays`. `side` is a payer's sign."""
+
+    name: str
+    pays: Mask
+    side: int
+    fixing: Ints
+    start: Ints
+    share: Floats
+    accrual: Floats
+    rate: Floats
+    status: NDArray[np.str_]
+
+
+def _from_its_start(underlying: Underlying) -> Underlying:
+    """With the periods that have been paid."""
+    batch = underlying.batch
     whole = batch.periods.whole or batch.periods
     periods = whole.keep(whole.begins >= whole.swaps.spread(batch.start))
-    return Underlying(replace(batch, periods=periods), position.underlying.curves, trades)
+    return Underlying(replace(batch, periods=periods), underlying.curves, underlying.trades)
 
 
-def _flows(position: Position, trades: Trades) -> Iterator[Flow]:
-    """`trades` are the position's own, at absolute strikes."""
-    underlying = _from_its_start(position, trades)
-    batch, periods, spread = underlying.batch, underlying.periods, underlying.periods.swaps.spread
-    today, is_basis = batch.value_date, position.role == Role.BASIS or batch.product == Product.BASIS_SWAP
-    notional, shares = spread(trades.notional), underlying.shares or Shares(*np.ones((2, len(periods.end))))
-    fixing = 0 * periods.start if batch.index == OIS else target().fixing(periods.start)
-    rate = (underlying.growth - 1) / periods.accrual
-    is_floored = np.zeros(len(rate), bool) if trades.floor is None else spread(~np.isnan(trades.floor))
-    rate = np.where(is_floored, np.maximum(rate, spread(trades.floor)), rate) if trades.floor is not None else rate
-    margin = 0.0 if trades.spread is None else spread(trades.spread)
-
-    is_fra = batch.product == Product.FRA  # settled at its start, discounted at its own rate
-    payment, settled = (periods.start, 1 / underlying.growth) if is_fra else (batch.paid, 1.0)
-    discount = np.where(payment > today, underlying.curves[OIS].discount(np.maximum(payment, today)), np.nan)
-    if batch.product in LISTED:  # margined daily
-        discount, settled = np.ones(len(rate)), FUTURE_ACCRUAL / periods.accrual
-
-    is_set = (periods.end <= today) if batch.index == OIS else ~underlying.floating.follows_curves
-    state = np.select(
+def _floating_leg(underlying: Underlying, name: str) -> _Leg:
+    batch, periods, trades = underlying.batch, underlying.periods, underlying.trades
+    rate, is_floored = (underlying.growth - 1) / periods.accrual, np.zeros(len(periods.end), bool)
+    if trades is not None and trades.floor is not None:
+        floor = periods.swaps.spread(trades.floor)
+        is_floored = ~np.isnan(floor)
+        rate = np.where(is_floored, np.maximum(rate, floor), rate)
+    if trades is not None and trades.spread is not None:
+        rate = rate + periods.swaps.spread(trades.spread)
+    if batch.index.is_overnight:
+        fixing, is_set = 0 * periods.start, periods.end <= batch.value_date
+    else:
+        fixing, is_set = batch.calendar.fixing(periods.start), ~underlying.floating.follows_curves
+    status = np.select(
         [np.isnan(rate), is_set, is_floored],
         ["no fixing", "fixed", "forward, without the floor's time value"],
         "forward",
     )
-    is_fixed, is_floating = periods.fixed_accrual > 0, periods.end > periods.start
-    opens = first_rows(is_fixed)
-    fixed_start = periods.begins[opens].repeat(np.diff(opens, append=len(rate)))
-    name = f"{batch.index.months}m" if is_basis else "floating"
-    legs = [(name, is_floating, 1, fixing, periods.start, shares.floating, periods.accrual, rate + margin, state)]
-    if position.role != Role.BASIS:
-        known = np.full(len(rate), "fixed")
-        legs.append(
-            (
-                "fixed",
-                is_fixed,
-                -1,
-                0 * fixing,
-                fixed_start,
-                shares.fixed,
-                periods.fixed_accrual,
-                spread(trades.strike),
-                known,
-            )
-        )
-    for leg, is_paying, side, fixes, start, share, accrual, rates, states in legs:
-        amount = side * spread(position.sign) * notional * share * accrual * rates * settled + 0.0
+    share = underlying.shares.floating if underlying.shares else np.ones(len(rate))
+    return _Leg(name, periods.end > periods.start, 1, fixing, periods.start, share, periods.accrual, rate, status)
+
+
+def _fixed_leg(underlying: Underlying, strike: Floats) -> _Leg:
+    periods, count = underlying.periods, len(underlying.periods.end)
+    pays = periods.fixed_accrual > 0
+    opens = first_rows(pays)
+    start = periods.begins[opens].repeat(np.diff(opens, append=count))
+    share, rate = underlying.shares.fixed if underlying.shares else np.ones(count), periods.swaps.spread(strike)
+    return _Leg("fixed", pays, -1, 0 * start, start, share, periods.fixed_accrual, rate, np.full(count, "fixed"))
+
+
+def _flows(position: Position, notional: Floats, strike: Floats | None, floating_name: str) -> Iterator[Flow]:
+    """With no `strike` there is no fixed leg."""
+    underlying = _from_its_start(position.underlying)
+    batch, periods, spread = underlying.batch, underlying.periods, underlying.periods.swaps.spread
+    today, product, notional = batch.value_date, batch.product, spread(notional)
+    sign = spread(position.sign if position.weight is None else position.sign * position.weight)
+    is_early = product.payment is Payment.AT_START
+    payment, settled = (periods.start, 1 / underlying.growth) if is_early else (batch.paid, 1.0)
+    discount = np.where(payment > today, ois_curve(underlying.curves).discount(np.maximum(payment, today)), np.nan)
+    if product.payment is Payment.MARGINED:
+        discount, settled = np.ones(len(payment)), FUTURE_ACCRUAL / periods.accrual
+    legs = [_floating_leg(underlying, floating_name)]
+    if strike is not None:
+        legs.append(_fixed_leg(underlying, strike))
+    for leg in legs:
+        amount = leg.side * sign * notional * leg.share * leg.accrual * leg.rate * settled + 0.0
         value = np.where(payment > today, amount * discount, 0.0)
-        dates, figures = (
-            (fixes, start, periods.end, payment),
-            (notional * share, accrual, rates, amount, discount, value),
-        )
-        rows = zip(
-            *(column[is_paying].tolist() for column in (spread(position.rows), *dates, *figures, states)), strict=True
-        )
-        for trade, *cells, said in rows:
+        dates = leg.fixing, leg.start, periods.end, payment
+        figures = notional * leg.share, leg.accrual, leg.rate, amount, discount, value
+        columns = (column[leg.pays].tolist() for column in (spread(position.rows), *dates, *figures, leg.status))
+        for trade, *cells, said in zip(*columns, strict=True):
             said = said if cells[3] > today else "paid" if said != "no fixing" else "paid; its fixing is not in fixings"
-            yield Flow(trade, leg, *cells, "; ".join(filter(None, [_OF_AN_OPTION.get(batch.product), said])))  # type: ignore[call-arg]
+            yield Flow(trade, leg.name, *cells, "; ".join(filter(None, [product.cash_flows_of, said])))  # type: ignore[call-arg]
 
 
 @np.errstate(all="ignore")
 def cash_flows(trades: Trades, curves: Curves, remarks: Remarks) -> list[Flow]:
-    """By trade, leg and date. A trade that is at fault or has ended has none. There is no model, so no convexity."""
-    held = [position for position in positions(trades, curves, NO_VOLATILITY, remarks) if position.role != Role.ADDED]
-    strikes = np.zeros(len(trades))
+    """By trade, leg and date. A trade that is at fault or has ended has none. There is no model, so no convexity.
+
+    An option that is added to a trade's first part has none either. The two fixed legs of a basis are shown as one.
+    """
+    held = list(positions(trades, curves, NO_VOLATILITY, remarks))
+    taken_off, is_basis = np.zeros(len(trades)), np.zeros(len(trades), bool)
     for position in held:
-        strikes[position.rows] += -position.strike if position.role == Role.BASIS else position.strike
+        if position.role is Role.BASIS:
+            taken_off[position.rows], is_basis[position.rows] = position.strike, True
     flows: list[Flow] = []
     for position in held:
-        flows += _flows(position, replace(trades[position.rows], strike=strikes[position.rows]))
+        rows, batch = position.rows, position.underlying.batch
+        if position.role is Role.ADDED and batch.product.vega is Vega.OPTION:
+            continue
+        strike = {Role.FIRST: position.strike - taken_off[rows], Role.ADDED: position.strike}.get(position.role)
+        flows += _flows(position, trades.notional[rows], strike, batch.index.word if is_basis[rows[0]] else "floating")
     return sorted((flow for flow in flows if flow.trade not in remarks.faults), key=lambda flow: flow.trade)

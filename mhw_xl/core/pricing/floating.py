@@ -8,8 +8,7 @@ import numpy as np
 from mhw_xl.core.arrays import BP, Floats, Ints, Mask
 from mhw_xl.core.curves.curve import Curves, fixings_of
 from mhw_xl.core.curves.stubs import StubPart, stub_parts
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import MONEY_BASIS, OIS, Index
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
 
 from .batch import Batch
@@ -25,19 +24,19 @@ class Floating:
     """
 
     def __init__(self, batch: Batch, curves: Curves, own: Floats | None = None) -> None:
-        self._batch, self._curves, self._periods = batch, curves, batch.periods
+        self._batch, self._curves, self._periods, self._calendar = batch, curves, batch.periods, batch.calendar
         self.faults: dict[int, str] = {}
         self.notes: dict[int, str] = {}
         self._near, self._far = batch.periods.start, batch.periods.end
         if len(batch.due):
             today = batch.value_date
-            reached = target().add_business_days(today - 1, 1) if batch.index == OIS else today
+            reached = self._calendar.add_business_days(today - 1, 1) if batch.index.is_overnight else today
             self._far = np.maximum(self._far, today)
             self._near = np.maximum(self._near, np.minimum(reached, self._far))
         self.growth = self._forward(batch.index, self._near, self._far)
         self._apart: list[Ints] = []  # rows that do not follow the index's curve over their own dates
         self._stubs: list[tuple[StubPart, Floats]] = []
-        if len(batch.due) and batch.index == OIS:
+        if len(batch.due) and batch.index.is_overnight:
             self._compound(own)
             return
         if len(batch.due):
@@ -52,10 +51,10 @@ class Floating:
 
     def _published(self, index: Index, rows: Ints) -> tuple[Floats, Mask]:
         """The table's rates for some periods, and which are history. One that fixes today may be there or not."""
-        calendar, today, start = target(), self._batch.value_date, self._periods.start[rows]
+        calendar, today, start = self._calendar, self._batch.value_date, self._periods.start[rows]
         fixing = calendar.fixing(start)
         rates = fixings_of(self._curves).rates(index, fixing)
-        is_out = fixing < today if index == OIS else fixing <= today  # €STR comes out the morning after
+        is_out = fixing < today if index.is_overnight else fixing <= today  # that comes out the morning after
         return np.where(is_out, rates, np.nan), start < calendar.spot(today)
 
     def _take_table(self) -> None:
@@ -75,7 +74,7 @@ class Floating:
             forward = self._forward(part.on, np.maximum(part.near, today), np.maximum(part.far, today))
             rates, is_history = self._published(part.on, part.rows)
             is_known = is_history | ~np.isnan(rates)
-            interest = np.where(is_known, rates * (part.far - part.near) / MONEY_BASIS, forward - 1)
+            interest = np.where(is_known, rates * (part.far - part.near) / part.on.days_a_year, forward - 1)
             self.growth[part.rows] += part.factor * interest
             self._stubs.append((part, np.where(is_known, 0.0, part.factor * forward)))
 
@@ -98,7 +97,7 @@ class Floating:
     def _take_own(self, own: Floats | None) -> None:
         rows, trade, turn, rates = self._own_rates(own)
         start, accrual, is_given = self._periods.start[rows], self._periods.accrual[rows], ~np.isnan(rates)
-        is_history, published = start < target().spot(self._batch.value_date), (self.growth[rows] - 1) / accrual
+        is_history, published = start < self._calendar.spot(self._batch.value_date), (self.growth[rows] - 1) / accrual
         for at in np.flatnonzero(is_history & (np.abs(rates - published) > _SAME_RATE)).tolist():
             self.notes[int(trade[at])] = f"its {_OWN[turn[at]]} is used, though fixings has {published[at]:.3%}"
         self.growth[rows[is_given]] = (1 + accrual * rates)[is_given]
@@ -106,27 +105,32 @@ class Floating:
         for part, slopes in self._stubs:
             slopes[np.isin(part.rows, rows[is_given])] = 0.0
         for at in np.flatnonzero(np.isnan(self.growth[rows])).tolist():
-            name, parts = _OWN[turn[at]], [part.on.name for part, _ in self._stubs if rows[at] in part.rows]
+            needed = [part.on for part, _ in self._stubs if rows[at] in part.rows] or [self._batch.index]
+            name, rates_of = (
+                _OWN[turn[at]],
+                " and ".join(one.header if one.is_overnight else one.name for one in needed),
+            )
             self.faults.setdefault(
                 int(trade[at]),
-                f"{name}: the period from {iso(start[at])} fixed on {iso(target().fixing(start[at]))}. Give that rate "
-                f"as {name} (a column in a book, an option elsewhere), or that day's "
-                f"{' and '.join(parts or [self._batch.index.name]).replace('OIS', 'ESTR')} in fixings.",
+                f"{name}: the period from {iso(start[at])} fixed on {iso(self._calendar.fixing(start[at]))}. Give that "
+                f"rate as {name} (a column in a book, an option elsewhere), or that day's {rates_of} in fixings.",
             )
 
     def _compound(self, own: Floats | None) -> None:
         """An overnight period that has begun has grown by its fixings, or at the trade's own rate for those days."""
-        due, start, fixings = self._batch.due, self._periods.start, fixings_of(self._curves)
+        index, due, start, fixings = self._batch.index, self._batch.due, self._periods.start, fixings_of(self._curves)
         reached, logs = np.minimum(self._near, self._periods.end), np.zeros(len(start))
-        logs[due] = fixings.compounded(start[due], reached[due])
+        logs[due] = fixings.compounded(index, start[due], reached[due])
         rows, trade, turn, rates = self._own_rates(own)
-        logs[rows] = np.where(np.isnan(rates), logs[rows], np.log1p(rates * (reached - start)[rows] / MONEY_BASIS))
+        logs[rows] = np.where(
+            np.isnan(rates), logs[rows], np.log1p(rates * (reached - start)[rows] / index.days_a_year)
+        )
         self.growth *= np.exp(logs)
         for at in np.flatnonzero(np.isnan(logs[rows])).tolist():
             self.faults.setdefault(
                 int(trade[at]),
-                f"fixings: the period from {iso(start[rows[at]])} needs each day's ESTR, and there is none for "
-                f"{iso(fixings.first_gap(start[rows[at]]))}. Add it, or give the rate compounded so far as "
+                f"fixings: the period from {iso(start[rows[at]])} needs each day's {index.header}, and there is none "
+                f"for {iso(fixings.first_gap(index, start[rows[at]]))}. Add it, or give the rate compounded so far as "
                 f"{_OWN[turn[at]]}.",
             )
 
@@ -140,20 +144,20 @@ class Floating:
             follows[part.rows] |= slopes != 0
         return follows
 
-    def exposures(self, d_growth: Floats, owner: Ints) -> Iterator["Exposure"]:
+    def sensitivities(self, d_growth: Floats, owner: Ints) -> Iterator["PointSensitivity"]:
         """From derivatives in each period's log growth to those in log discount factors."""
         own, today = d_growth.copy(), self._batch.value_date
         for rows in self._apart:
             own[rows] = 0.0
-        yield Exposure(self._batch.index, self._near, own, owner)
-        yield Exposure(self._batch.index, self._far, -own, owner)
+        yield PointSensitivity(self._batch.index, self._near, own, owner)
+        yield PointSensitivity(self._batch.index, self._far, -own, owner)
         for part, slopes in self._stubs:
             amounts = d_growth[part.rows] / self.growth[part.rows] * slopes
-            yield Exposure(part.on, np.maximum(part.near, today), amounts, owner[part.rows])
-            yield Exposure(part.on, np.maximum(part.far, today), -amounts, owner[part.rows])
+            yield PointSensitivity(part.on, np.maximum(part.near, today), amounts, owner[part.rows])
+            yield PointSensitivity(part.on, np.maximum(part.far, today), -amounts, owner[part.rows])
 
 
-class Exposure(NamedTuple):
+class PointSensitivity(NamedTuple):
     """∂price/∂(log discount factor) of one curve at some dates, and the trade that each belongs to."""
 
     on: Index

@@ -10,11 +10,11 @@ from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.vols.formulas import QuotedVols
 
-from .parts import Role
-from .position import Marker, Position, Source, par_rate
+from .declaration import Role
+from .position import Marker, Position, VolSource, par_rate
 from .positions import positions
-from .products import PRODUCTS, bermudan
-from .trades import Product, Remarks, Trades
+from .products import bermudan
+from .trades import Remarks, Trades
 
 Measure = Callable[[Position], Floats]
 
@@ -27,14 +27,14 @@ def checked_price(position: Position, remarks: Remarks, price: Floats) -> Floats
         remarks.note(int(position.rows[at]), note)
     if not np.isfinite(price).all():
         for row in position.rows[~np.isfinite(price)].tolist():
-            remarks.faults.setdefault(row, PRODUCTS[position.underlying.batch.product].unpriceable)
+            remarks.faults.setdefault(row, position.underlying.batch.product.unpriceable)
     return price
 
 
 def _dearest_european(position: Position) -> Floats:
     dynamics = position.source.fitted(position) if isinstance(position.source, Marker) else position.source
     assert isinstance(dynamics, Dynamics)
-    rights = bermudan.Rights.of(position.underlying.batch)
+    rights = bermudan.ExerciseSchedule.of(position.underlying.batch)
     return rights.dearest(rights.europeans(position.underlying, position.strike, position.sign, dynamics))
 
 
@@ -48,8 +48,8 @@ def _normal_vol(position: Position) -> Floats:
 
 
 def _forward_premium(position: Position) -> Floats:
-    """The price as paid on the swap's start date, which is how EUR swaptions are quoted."""
-    if position.underlying.batch.product not in (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN):
+    """The price as paid on the swap's start date, which is how swaptions are quoted."""
+    if not position.underlying.batch.product.is_swaption:
         return np.full(len(position.rows), np.nan)
     return position.value().price / position.underlying.start_discount
 
@@ -83,7 +83,7 @@ MONEY = _SUMMED | {"european", "pv01"}
 
 @np.errstate(all="ignore")
 def evaluate(
-    trades: Trades, curves: Curves, source: Source, remarks: Remarks, measures: Mapping[str, Measure] | None = None
+    trades: Trades, curves: Curves, source: VolSource, remarks: Remarks, measures: Mapping[str, Measure] | None = None
 ) -> dict[str, Floats]:
     """The price and any other measures, NaN for a trade that is at fault or has ended."""
     measures = measures or {}

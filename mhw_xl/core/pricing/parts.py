@@ -1,49 +1,53 @@
-"""Trades that are two: a straddle's sides, a basis swap's two swaps, a swap and the floor on its rate."""
+"""Trades as the parts that are priced: a package's, a straddle's two sides, a swap and the floor on its rate."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from enum import Enum
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import Ints
-from mhw_xl.core.dates.conventions import EURIBOR3M
 
-from .trades import Product, Trades
-
-
-class Role(Enum):
-    """A trade's first part gives all its measures. A second adds its value, and may take its rates off the first's."""
-
-    FIRST = 0
-    ADDED = 1
-    BASIS = 2
+from .declaration import Package, Part, Priced, Role
+from .trades import Trades
 
 
-class Part(NamedTuple):
-    """`rows` are the places of `trades` in the caller's list, and None for all of it."""
+def _within(outer: Part, inner: Part) -> Part:
+    """A part of a part, as a part of the whole."""
+    at = slice(None) if inner.rows is None else inner.rows
+    weight = inner.weight
+    if outer.weight is not None:
+        weight = outer.weight[at] if weight is None else outer.weight[at] * weight
+    role = inner.role if outer.role is Role.FIRST else outer.role if inner.role is Role.FIRST else Role.ADDED
+    return Part(inner.trades, role, weight, inner.rows if outer.rows is None else outer.rows[at])
 
-    trades: Trades
-    rows: Ints | None
-    role: Role
+
+def _rows_of(trades: Trades, code: int) -> Ints:
+    return np.flatnonzero(trades.contracts.product == code)
 
 
-def _as(trades: Trades, product: Product, **columns: Any) -> Trades:
-    contracts = replace(trades.contracts, product=np.full(len(trades), product))
-    return replace(trades, contracts=contracts, **columns)
+def _of_priced(trades: Trades) -> Iterator[Part]:
+    yield Part(trades, Role.FIRST)
+    if trades.straddle is not None and len(rows := np.flatnonzero(trades.straddle)):
+        yield Part(replace(trades[rows], sign=-trades.sign[rows]), Role.ADDED, rows=rows)
+    for product in trades.contracts.products:
+        assert isinstance(product, Priced)
+        yield from product.riders(trades, _rows_of(trades, product.code))
 
 
 def parts(trades: Trades) -> Iterator[Part]:
-    """A basis swap's first part is its 6m swap at the basis, so that its payer gains as the basis widens."""
-    yield Part(trades, None, Role.FIRST)
-    if trades.straddle is not None and len(rows := np.flatnonzero(trades.straddle)):
-        yield Part(replace(trades[rows], sign=-trades.sign[rows]), rows, Role.ADDED)
-    if trades.floor is not None and len(rows := np.flatnonzero(~np.isnan(trades.floor))):
-        rate = trades.strike if trades.annuity_rate is None else trades.annuity_rate
-        terms = {"strike": trades.floor[rows], "atm": np.zeros(len(rows), bool), "annuity_rate": rate[rows]}
-        yield Part(_as(trades[rows], Product.SWAP_FLOOR, spread=None, **terms), rows, Role.ADDED)
-    if len(rows := trades.contracts.basis_swaps):
-        other = _as(trades[rows], Product.SWAP, strike=np.zeros(len(rows)), sign=-trades.sign[rows])
-        on_3m = replace(other.contracts, index=np.full(len(rows), EURIBOR3M.months))
-        yield Part(replace(other, contracts=on_3m), rows, Role.BASIS)
+    """Each holds only `Priced` products, and a trade's first part comes before its others."""
+    packages = [product for product in trades.contracts.products if isinstance(product, Package)]
+    if not packages:
+        yield from _of_priced(trades)
+        return
+    wholes = []
+    if len(rows := np.flatnonzero(~trades.contracts.where(packages.__contains__))):
+        wholes.append(Part(trades[rows], Role.FIRST, rows=rows))
+    for package in packages:
+        rows = _rows_of(trades, package.code)
+        listed = package.parts(trades[rows])
+        if [part.role is Role.FIRST for part in listed] != [True] + [False] * (len(listed) - 1):
+            raise TypeError(f"The first part of a {package.name}, and no other, must have the role FIRST.")
+        wholes += [part._replace(rows=rows) for part in listed]
+    for whole in wholes:
+        yield from (_within(whole, part) for part in parts(whole.trades))

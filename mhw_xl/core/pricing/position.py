@@ -9,16 +9,14 @@ import numpy as np
 from mhw_xl.core.arrays import BP, Floats, Ints
 from mhw_xl.core.curves.curve import Curves, node_count, node_offsets, shifted
 from mhw_xl.core.curves.interpolation import Stencil
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL, TIME_BASIS
 from mhw_xl.core.dates.serials import years
 from mhw_xl.core.model.dynamics import SIGMA, Dynamics, Model
 from mhw_xl.core.vols.formulas import Optionlets, QuotedVols
 
 from . import quoted
-from .parts import Role
-from .products import PRODUCTS
-from .trades import Product, Remarks
+from .declaration import Payment, Role, Vega
+from .trades import Remarks
 from .underlying import Underlying, Value
 
 
@@ -42,19 +40,17 @@ class Marker(ABC):
         """From a later day, with each option's vol held."""
 
 
-Source = Dynamics | Marker | QuotedVols | None
-"""The model, a surface, a quoted volatility for each trade, or nothing, which prices a swap."""
+VolSource = Dynamics | Marker | QuotedVols | None
+"""The model, a surface, a quoted volatility for each trade, or nothing, which prices what has no vega."""
 
 NO_VOLATILITY = Dynamics.of(Model(0.0, 0.0, 0.0), 0)
 _GAMMA_STEP = 0.01 * BP
 
 
-def par_rate(underlying: Underlying, source: Source) -> Floats:
+def par_rate(underlying: Underlying, source: VolSource) -> Floats:
     """The rate that ATM means: the forward, adjusted for the convexity of a FRA or a future."""
     if isinstance(source, Dynamics | Marker):
-        return PRODUCTS[underlying.batch.product].rate(
-            underlying, source.dynamics if isinstance(source, Marker) else source
-        )
+        return underlying.batch.product.rate(underlying, source.dynamics if isinstance(source, Marker) else source)
     return underlying.par[1]
 
 
@@ -62,24 +58,37 @@ def par_rate(underlying: Underlying, source: Source) -> Floats:
 class Position:
     """Trades of notional 1 at absolute strikes. `rows` are their places in the caller's list.
 
-    `said` gathers what a surface has to say of them, by their places in the batch.
+    `role` and `weight` are those of the `Part`. `said` gathers what a surface has to say of them, by their places in
+    the batch.
     """
 
     rows: Ints
     underlying: Underlying
     strike: Floats
     sign: Floats
-    source: Source
+    source: VolSource
     role: Role = Role.FIRST
+    weight: Floats | None = None
     said: Remarks = field(default_factory=Remarks)
 
     def value(self, derivatives: bool = False) -> Value:
+        value = self._unweighted(derivatives)
+        return value if self.weight is None else value.scaled(self.weight, self.underlying.periods.swaps)
+
+    def _unweighted(self, derivatives: bool) -> Value:
         if isinstance(self.source, QuotedVols):
             return self.quoted(self.source).value(self.source.vol, derivatives)
         if isinstance(self.source, Marker):
             return self.source.value(self, derivatives)
-        product = PRODUCTS[self.underlying.batch.product]
-        return product.value(self.underlying, self.strike, self.sign, self.source or NO_VOLATILITY, derivatives)
+        return self.value_under(self.source or NO_VOLATILITY, derivatives)
+
+    def value_under(self, dynamics: Dynamics, derivatives: bool) -> Value:
+        """By the product's own pricer, without the weight."""
+        product = self.underlying.batch.product
+        value = product.value(self.underlying, self.strike, self.sign, dynamics, derivatives)
+        if derivatives and (value.d_model is None) != (product.vega is Vega.NONE):
+            raise TypeError(f"The vega that {product!r} declares is not that of its value.")
+        return value
 
     @cached_property
     def detailed(self) -> Value:
@@ -94,11 +103,11 @@ class Position:
 
     def implied_vol(self, form: QuotedVols) -> Floats:
         """The volatility, quoted as `form` is, of these trades' prices."""
-        batch = self.underlying.batch
+        batch, payment = self.underlying.batch, self.underlying.batch.product.payment
         # Parity gives both sides one volatility, and the cheap side holds it to more digits.
-        cheap = self if batch.product == Product.PAR_YIELD else replace(self, sign=self.out_of_the_money())
-        price = cheap.value().price
-        if batch.product == Product.STIR_OPTION:
+        cheap = self if payment is Payment.CASH_ANNUITY else replace(self, sign=self.out_of_the_money())
+        price = cheap._unweighted(False).price
+        if payment is Payment.MARGINED:
             rate = par_rate(self.underlying, self.source)
             lets = Optionlets(rate, self.strike, batch.option_times[0], batch.holders, form)
             return lets.implied(np.full(len(price), FUTURE_ACCRUAL), price)
@@ -112,7 +121,7 @@ class Position:
     def theta(self) -> Floats:
         """To the next business day, with that day's payments, if the forwards come true."""
         today, source = self.underlying.batch.value_date, self.source
-        tomorrow = int(target().add_business_days(today, 1))
+        tomorrow = int(self.underlying.batch.calendar.add_business_days(today, 1))
         if isinstance(source, Dynamics | Marker):
             source = source.later((tomorrow - today) / TIME_BASIS)
         return (
@@ -123,7 +132,7 @@ class Position:
     def delta(self) -> Floats:
         """Per basis point on every zero rate."""
         today, total = self.underlying.curves.value_date, np.zeros(len(self.rows))
-        for _, dates, amounts, owner in self.underlying.exposures(self.detailed):
+        for _, dates, amounts, owner in self.underlying.sensitivities(self.detailed):
             total -= np.bincount(owner, amounts * years(today, dates), len(total))
         if self.detailed.d_nodes is not None:
             curves = self.underlying.curves
@@ -152,7 +161,7 @@ def node_gradient(underlying: Underlying, value: Value, scale: Floats, by_trade:
     curves, offsets = underlying.curves, node_offsets(underlying.curves)
     count = len(scale) if by_trade else 1
     gradient = np.zeros((count, node_count(curves)))
-    for index, dates, amounts, owner in underlying.exposures(value):
+    for index, dates, amounts, owner in underlying.sensitivities(value):
         amounts = amounts * scale[owner]
         if not by_trade:  # many cash flows share a day
             daily = np.bincount(dates - curves.value_date, amounts)

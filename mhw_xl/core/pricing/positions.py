@@ -1,31 +1,31 @@
 """From a list of trades to positions: their parts, resolved, and set on the curves at absolute strikes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import OIS
+from mhw_xl.core.curves.curve import Curves, ois_curve
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.vols.formulas import QuotedVols
 
+from .declaration import Part, Role, Vega
 from .parts import parts
-from .position import Position, Source, par_rate
+from .position import NO_VOLATILITY, Position, VolSource, par_rate
 from .resolution import resolve
-from .trades import Amortisation, Product, Remarks, Trades
+from .trades import Amortisation, Remarks, Trades
 from .underlying import Underlying
 
 _ANNUITY_STEPS = 12
 
 
-def _of_part(trades: Trades, curves: Curves, source: Source, remarks: Remarks) -> Iterator[Position]:
+def _of_part(trades: Trades, curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
     is_plain = trades.is_plain
-    for rows, batch in resolve(trades.contracts, curves.value_date, remarks, curves[OIS].payment_lag):
+    for rows, batch in resolve(trades.contracts, curves.value_date, remarks, ois_curve(curves).payment_lag):
         try:
             underlying = Underlying(batch, curves, None if is_plain else trades[rows])
-            if batch.product == Product.SWAP_FLOOR and source is None:
-                raise MhwError("floor: a floor is an option, and needs the model. Give it as the last argument.")
+            if source is None and batch.product.vega is not Vega.NONE:
+                raise MhwError(batch.product.lacks_model())
         except MhwError as error:
             remarks.faults.update(dict.fromkeys(rows.tolist(), str(error)))
             continue
@@ -44,6 +44,27 @@ def _of_part(trades: Trades, curves: Curves, source: Source, remarks: Remarks) -
         yield position
 
 
+def _of_parts(listed: Iterable[Part], curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
+    for trades, role, weight, rows in listed:
+        if rows is None:
+            yield from _of_part(trades, curves, source, remarks)
+            continue
+        places = rows.tolist()
+        said = Remarks({at: remarks.faults[row] for at, row in enumerate(places) if row in remarks.faults})
+        for position in _of_part(trades, curves, source[rows] if isinstance(source, QuotedVols) else source, said):
+            own = None if weight is None else weight[position.rows]
+            position.rows, position.role, position.weight = rows[position.rows], role, own
+            for row in remarks.ended.keys() & position.rows.tolist() if role is not Role.FIRST else ():
+                remarks.faults[row] = "product: a part of it has ended, and another has not. Book what is left."
+            yield position
+        remarks.faults.update((places[at], message) for at, message in said.faults.items())
+        for at, note in said.notes.items():
+            remarks.note(places[at], note)
+        remarks.left_out.update(places[at] for at in said.left_out)
+        if role is Role.FIRST:
+            remarks.ended.update((places[at], reason) for at, reason in said.ended.items())
+
+
 def _with_annuity_rates(trades: Trades, curves: Curves, remarks: Remarks) -> Trades:
     """An annuity amortises at its strike, and an ATM strike depends on the amortisation, though only a little."""
     assert trades.amortisation is not None
@@ -51,23 +72,17 @@ def _with_annuity_rates(trades: Trades, curves: Curves, remarks: Remarks) -> Tra
     is_circular[list(remarks.faults)] = False
     rates, rows = trades.strike.copy(), np.flatnonzero(is_circular)
     for _ in range(_ANNUITY_STEPS if len(rows) else 0):
-        for position in _of_part(replace(trades[rows], annuity_rate=rates[rows]), curves, None, Remarks()):
+        firsts = (part for part in parts(replace(trades[rows], annuity_rate=rates[rows])) if part.role is Role.FIRST)
+        for position in _of_parts(firsts, curves, NO_VOLATILITY, Remarks()):
             rates[rows[position.rows]] = position.strike
     return replace(trades, annuity_rate=rates)
 
 
-def positions(trades: Trades, curves: Curves, source: Source, remarks: Remarks) -> Iterator[Position]:
-    """The trades that resolve, in batches, and then the second parts of those that have one.
+def positions(trades: Trades, curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
+    """The trades that resolve, in batches, each part apart.
 
     A trade found at fault within its batch stays there, and is remarked on.
     """
     if trades.amortisation is not None:
         trades = _with_annuity_rates(trades, curves, remarks)
-    for part, rows, role in parts(trades):
-        if rows is None:
-            yield from _of_part(part, curves, source, remarks)
-            continue
-        said = Remarks({at: remarks.faults[row] for at, row in enumerate(rows.tolist()) if row in remarks.faults})
-        for position in _of_part(part, curves, source[rows] if isinstance(source, QuotedVols) else source, said):
-            yield replace(position, rows=rows[position.rows], role=role)
-        remarks.faults.update((int(rows[at]), message) for at, message in said.faults.items())
+    return _of_parts(parts(trades), curves, source, remarks)

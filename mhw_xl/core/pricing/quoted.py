@@ -5,8 +5,8 @@ import numpy as np
 from mhw_xl.core.arrays import Floats, Segments
 from mhw_xl.core.vols.formulas import Optionlets, QuotedVols
 
+from .declaration import Payment
 from .products.par_yield import cash_annuity
-from .trades import Product
 from .underlying import Underlying, Value
 
 
@@ -19,7 +19,7 @@ class Quoted:
         """There is a vol for each trade, or with `by_option` for each caplet."""
         batch = underlying.batch
         self._underlying, self._holders = underlying, batch.holders
-        self._in_cash = batch.product == Product.PAR_YIELD
+        self._in_cash = batch.product.payment is Payment.CASH_ANNUITY
         self.annuity, self.forward = underlying.par_of(batch.options)
         if self._in_cash:
             cash, slope = cash_annuity(self.forward, underlying)

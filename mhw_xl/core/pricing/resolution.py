@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from mhw_xl.core.arrays import Ints
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import DAY_COUNTS, FIXED_MONTHS, INDICES, OIS, SPOT_LAG, Stub
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.conventions import DAY_COUNTS, Stub
+from mhw_xl.core.dates.indices import INDICES
 from mhw_xl.core.dates.serials import LAST_DATE
 
-from .batch import Batch, Style, Verdicts
-from .products import PRODUCTS
-from .products.definition import Definition
-from .trades import Contracts, Product, Remarks
+from .batch import Batch, Style, Verdicts, key_dates
+from .declaration import Priced
+from .product import PRODUCTS
+from .trades import Contracts, Remarks
 
 Resolved = tuple[Ints, Batch]
 """A batch, with its trades' rows in the caller's list."""
@@ -27,8 +27,17 @@ def held_products(contracts: Contracts, today: int) -> Ints:
     is_swap = (contracts.exercised > 0) & (contracts.exercised <= today)
     if contracts.in_cash is not None:
         is_swap &= ~contracts.in_cash
-    options = [is_swap & (contracts.product == option) for option in (Product.SWAPTION, Product.BERMUDAN)]
-    return np.select(options, [Product.EXERCISED_SWAPTION, Product.EXERCISED_BERMUDAN], contracts.product)
+    held = contracts.product.copy()
+    for product in contracts.products:
+        if isinstance(product, Priced) and product.exercised_into:
+            held[is_swap & (contracts.product == product.code)] = product.exercised_into.code
+    return held
+
+
+def priced_product(code: int) -> Priced:
+    product = PRODUCTS[code]
+    assert isinstance(product, Priced), "a package is taken apart before it is resolved"
+    return product
 
 
 def _groups(columns: list[Ints | None], rows: Ints) -> Iterator[Ints]:
@@ -53,18 +62,16 @@ def _style(contracts: Contracts, today: int, payment_lag: int) -> Style:
     return Style(
         today,
         index,
-        first(contracts.fixed_months, FIXED_MONTHS),
+        first(contracts.fixed_months, index.fixed_months),
         DAY_COUNTS[first(contracts.day_count, DAY_COUNTS.index(index.fixed_day_count))],
         Stub(first(contracts.stub, Stub.SHORT_FIRST)),
-        first(contracts.notice, SPOT_LAG),
-        payment_lag if index == OIS else 0,
+        first(contracts.notice, index.currency.spot_lag),
+        payment_lag if index.is_overnight else 0,
     )
 
 
-def _batches(
-    product: Definition, style: Style, contracts: Contracts, rows: Ints, remarks: Remarks
-) -> Iterator[Resolved]:
-    calendar, dates = target(), product.dates(contracts, style.today)
+def _batches(product: Priced, style: Style, contracts: Contracts, rows: Ints, remarks: Remarks) -> Iterator[Resolved]:
+    calendar, dates = style.calendar, key_dates(product.dating, contracts, style.today)
     verdicts = Verdicts(dates, rows, remarks)
     verdicts.fault(dates.end > LAST_DATE, "tenor: the trade ends after 2100, where the calendar stops. Shorten it.")
     empty = calendar.year_fraction(dates.start, dates.end, style.day_count) <= 0
@@ -72,7 +79,7 @@ def _batches(
     product.vet(dates, style, verdicts)
     live = np.flatnonzero(verdicts.live)
     months = (calendar.month[dates.end] - calendar.month[dates.start])[live]
-    filled = (months // min(style.floating.months, style.fixed_months) + 1).cumsum() // product.batch_periods
+    filled = (months // min(style.floating.period_months, style.fixed_months) + 1).cumsum() // product.batch_periods
     for part in np.split(live, np.flatnonzero(np.diff(filled)) + 1) if len(live) else ():
         yield rows[part], replace(product.batch(dates[part], style), roll_day=dates.roll_day[part])
 
@@ -84,7 +91,7 @@ def _resolve(
     shared = [held, contracts.index, contracts.fixed_months, contracts.day_count, contracts.stub, contracts.notice]
     for group in _groups(shared, rows):
         alike = contracts[group]
-        yield from _batches(PRODUCTS[Product(held[group[0]])], _style(alike, today, lag), alike, group, remarks)
+        yield from _batches(priced_product(held.item(group[0])), _style(alike, today, lag), alike, group, remarks)
 
 
 def _resolve_all(contracts: Contracts, faulty: frozenset[int], today: int, lag: int) -> tuple[list[Resolved], Remarks]:
@@ -93,16 +100,16 @@ def _resolve_all(contracts: Contracts, faulty: frozenset[int], today: int, lag: 
 
 
 # A sheet of one trade a cell asks for its schedules in a cycle, which a cache must hold whole to be of any use.
-_CACHES = {most: lru_cache(size)(_resolve_all) for most, size in {1: 8192, 64: 128, 2_000: 24}.items()}
+_CACHES = {most: cached(size)(_resolve_all) for most, size in {1: 8192, 64: 128, 2_000: 24}.items()}
 """By the most trades in a call."""
 
 
 def resolve(contracts: Contracts, value_date: int, remarks: Remarks, payment_lag: int = 0) -> Iterator[Resolved]:
     """Rows already at fault are left out. `remarks` is whole once the batches run out. The lag is that of OIS."""
     faulty = frozenset(remarks.faults)
-    for most, cached in _CACHES.items():
+    for most, cache in _CACHES.items():
         if len(contracts.product) <= most:
-            batches, said = cached(contracts, faulty, value_date, payment_lag)
+            batches, said = cache(contracts, faulty, value_date, payment_lag)
             remarks.add(said)
             return iter(batches)
     return _resolve(contracts, faulty, value_date, payment_lag, remarks)

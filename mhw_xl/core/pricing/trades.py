@@ -1,32 +1,19 @@
 """Trades as columns: each field is an array with an element a trade."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Rowwise
+from mhw_xl.core.dates.indices import INDICES, Currency, Index
 from mhw_xl.core.dates.terms import Terms
 
-
-class Product(IntEnum):
-    """The numbers go into the fingerprints of stored calibrations, so they stay."""
-
-    SWAP = 0
-    SWAPTION = 1
-    PAR_YIELD = 2
-    BERMUDAN = 3
-    CAPFLOOR = 4
-    FRA = 5
-    FUTURE = 6
-    STIR_OPTION = 7
-    BASIS_SWAP = 8
-    # What other trades come to hold. No one books these.
-    EXERCISED_SWAPTION = 9
-    EXERCISED_BERMUDAN = 10
-    SWAP_FLOOR = 11
+from .product import PRODUCTS, Product
 
 
 class Amortisation(IntEnum):
@@ -34,8 +21,6 @@ class Amortisation(IntEnum):
     LINEAR = 1
     ANNUITY = 2
 
-
-LISTED = (Product.FUTURE, Product.STIR_OPTION)
 
 NOT_EXERCISED = -1
 """In place of the date of exercise, for an option that its holder let go."""
@@ -45,8 +30,8 @@ NOT_EXERCISED = -1
 class Contracts(Rowwise):
     """All that sets the trades' dates. Equal contracts hash alike, so that their schedules can be cached.
 
-    `index` is the floating rate's tenor in months, and 12 for OIS. A swaption's `start` is its expiry; only a STIR
-    option uses `expiry`. A column that is None is standard for every trade.
+    `product` and `index` hold codes, and the indices are of one currency. A product's `dating` says what `start`,
+    `tenor` and `expiry` are. A column that is None is standard for every trade.
     """
 
     product: Ints
@@ -68,12 +53,33 @@ class Contracts(Rowwise):
 
     @cached_property
     def _content(self) -> bytes:
-        present = bytes(getattr(self, column.name) is None for column in fields(self))
-        return present + b"".join(column.tobytes() for column in self.columns())
+        return self.content()
 
     @cached_property
-    def basis_swaps(self) -> Ints:
-        return np.flatnonzero(self.product == Product.BASIS_SWAP)
+    def products(self) -> list[Product]:
+        """Each once."""
+        return [PRODUCTS[code] for code in sorted(set(self.product.tolist()))]
+
+    @cached_property
+    def indices(self) -> list[Index]:
+        """Each once."""
+        return [INDICES[code] for code in sorted(set(self.index.tolist()))]
+
+    @property
+    def currency(self) -> Currency:
+        return INDICES[self.index.item(0)].currency
+
+    def where(self, test: Callable[[Any], object]) -> Mask:
+        """The trades whose product passes a test."""
+        return np.array([bool(test(product)) for product in self.products])[self._places(self.product, self.products)]
+
+    def of_index(self, value: Callable[[Index], Any]) -> NDArray[Any]:
+        """Something of each trade's index."""
+        return np.array([value(index) for index in self.indices])[self._places(self.index, self.indices)]
+
+    @staticmethod
+    def _places(codes: Ints, among: Sequence[Product | Index]) -> Ints:
+        return np.searchsorted([each.code for each in among], codes)
 
     def __hash__(self) -> int:
         return hash(self._content)
@@ -110,10 +116,16 @@ class Trades(Rowwise):
     @property
     def is_plain(self) -> bool:
         """Whether the dates and the curves alone set every period's payments."""
-        return self.fixings is None and self.spread is None and self.amortisation is None and self.steps is None
+        return self.fixings is self.spread is self.floor is self.amortisation is self.steps is None
 
     def __len__(self) -> int:
         return len(self.strike)
+
+    def as_product(self, product: Product, **columns: Any) -> "Trades":
+        """The same trades as another product, with some columns of their own or of their contracts replaced."""
+        dated = {name: columns.pop(name) for name in list(columns) if name in Contracts.__dataclass_fields__}
+        contracts = replace(self.contracts, product=np.full(len(self), product.code), **dated)
+        return replace(self, contracts=contracts, **columns)
 
 
 @dataclass

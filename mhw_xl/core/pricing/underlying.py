@@ -8,11 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Segments
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import OIS
+from mhw_xl.core.curves.curve import Curves, ois_curve
 
 from .batch import Batch
-from .floating import Exposure, Floating
+from .floating import Floating, PointSensitivity
 from .notionals import notional_shares
 from .trades import Trades
 
@@ -63,12 +62,13 @@ class Underlying:
     def __init__(self, batch: Batch, curves: Curves, trades: Trades | None = None) -> None:
         self.batch, self.curves, self.trades, self.periods = batch, curves, trades, batch.periods
         self.floating = Floating(batch, curves, None if trades is None else trades.fixings)
+        self._ois = ois_curve(curves)
         self.growth, self.faults = self.floating.growth, self.floating.faults
         self.shares = None if trades is None else notional_shares(self.periods, trades, self.faults)
         self._margin: Floats | None = None  # δ·spread
         if trades is not None and trades.spread is not None:
             self._margin = self.periods.accrual * self.periods.swaps.spread(trades.spread)
-        self._set_discount(curves[OIS].discount(np.maximum(batch.paid, batch.value_date)))
+        self._set_discount(self._ois.discount(np.maximum(batch.paid, batch.value_date)))
 
     def _set_discount(self, discount: Floats) -> None:
         self.discount = self._principal = discount
@@ -82,8 +82,8 @@ class Underlying:
         return Underlying(self.batch, curves, self.trades)
 
     def on_day(self, day: int) -> "Underlying":
-        """As of a later day if forwards come true, still holding what is paid on that day. It has no `exposures`."""
-        later, carry = copy(self), 1 / self.curves[OIS].discount(np.array([day]))
+        """As of a later day if forwards come true, still holding that day's payments. It has no `sensitivities`."""
+        later, carry = copy(self), 1 / self._ois.discount(np.array([day]))
         later.batch = replace(self.batch, style=self.batch.style._replace(today=day))
         later.start_discount = self.start_discount * carry
         later._set_discount(self.discount * carry)
@@ -99,7 +99,7 @@ class Underlying:
 
     @cached_property
     def start_discount(self) -> Floats:
-        return self.curves[OIS].discount(np.maximum(self.batch.start, self.curves.value_date))
+        return self._ois.discount(np.maximum(self.batch.start, self.curves.value_date))
 
     @property
     def par(self) -> tuple[Floats, Floats]:
@@ -143,11 +143,13 @@ class Underlying:
         by_strike = self.periods.swaps.sum(self.coupons * d_weights[0])
         return Value(price, by_log[0] + by_log[1], by_log[1], d_model, by_strike)
 
-    def exposures(self, value: Value) -> Iterator[Exposure]:
-        batch, owner = self.batch, self.periods.swaps.owner()
+    def sensitivities(self, value: Value) -> Iterator[PointSensitivity]:
+        batch, owner, ois = self.batch, self.periods.swaps.owner(), self.batch.index.currency.overnight
         if value.d_discount is not None:
-            yield Exposure(OIS, batch.paid, value.d_discount, owner)
+            yield PointSensitivity(ois, batch.paid, value.d_discount, owner)
         if value.d_start is not None:
-            yield Exposure(OIS, np.maximum(batch.start, batch.value_date), value.d_start, np.arange(len(batch.start)))
+            yield PointSensitivity(
+                ois, np.maximum(batch.start, batch.value_date), value.d_start, np.arange(len(batch.start))
+            )
         if value.d_growth is not None:
-            yield from self.floating.exposures(value.d_growth, owner)
+            yield from self.floating.sensitivities(value.d_growth, owner)

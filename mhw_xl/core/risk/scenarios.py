@@ -9,7 +9,7 @@ from mhw_xl.core.arrays import Floats
 from mhw_xl.core.curves.curve import Curves, shifted
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.pricing.measures import checked_price
-from mhw_xl.core.pricing.position import Marker, Source
+from mhw_xl.core.pricing.position import Marker, VolSource
 from mhw_xl.core.pricing.positions import positions
 from mhw_xl.core.pricing.trades import Remarks, Trades
 
@@ -27,7 +27,7 @@ def scenario_values(
 
     ATM strikes are set before the move.
     """
-    markets: list[tuple[Curves, Source]] = []
+    markets: list[tuple[Curves, VolSource]] = []
     for shift, vol_shift in zip(shifts, vol_shifts or [0.0] * len(shifts), strict=True):
         moved = shifted(curves, shift)
         markets.append(

@@ -1,14 +1,15 @@
 """Caplet vols stripped from flat cap vols, and how they move with those quotes and with the curves."""
 
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import BP, Floats, Ints, Segments, first_highest
+from mhw_xl.core.caching import cached
 from mhw_xl.core.calibration.basket import Basket
-from mhw_xl.core.curves.curve import Curves, node_count
+from mhw_xl.core.curves.curve import Curves, content_of, node_count
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.pricing.position import Position, node_gradient
 from mhw_xl.core.pricing.positions import positions
@@ -233,15 +234,7 @@ class Caplets:
         return rows, vegas[rows]
 
 
-@lru_cache(maxsize=4)
-def _shelf(*content: object) -> list[Caplets]:
-    """Where the caplets are kept, once they have been stripped."""
-    return []
-
-
+@cached(4, key=lambda caps, curves: (caps.trades.content(), caps.vols.content(), content_of(curves)))
 def stripped(caps: Basket, curves: Curves) -> Caplets:
     """The same caps are stripped once, whether they come from a broker's page or from a surface's table."""
-    kept = _shelf(curves, *(column.tobytes() for part in (caps.trades, caps.vols) for column in part.columns()))
-    if not kept:
-        kept.append(Caplets(caps, curves))
-    return kept[0]
+    return Caplets(caps, curves)

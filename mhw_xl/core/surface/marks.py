@@ -7,32 +7,34 @@ import numpy as np
 
 from mhw_xl.core.arrays import Floats
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import FIXED_MONTHS
 from mhw_xl.core.model.dynamics import Dynamics
+from mhw_xl.core.pricing.declaration import Marking
+from mhw_xl.core.pricing.european import optionlets
 from mhw_xl.core.pricing.position import Marker, Position
-from mhw_xl.core.pricing.products import PRODUCTS, swaption
-from mhw_xl.core.pricing.trades import Product
 from mhw_xl.core.pricing.underlying import Underlying, Value
 
 from .caplets import Caplets, stripped
-from .surface import Surface
+from .surface import VolSurface
 from .swaptions import market_value, swaption_vols
 from .trade_calibration import TradeCalibration
 
-_STRIPS = (Product.CAPFLOOR, Product.SWAP_FLOOR)
-
 
 def _is_standard(underlying: Underlying) -> bool:
+    """Whether these are the swaps that the market quotes options on."""
     style, trades = underlying.batch.style, underlying.trades
     has_spread = trades is not None and trades.spread is not None and trades.spread.any()
-    is_annual = (style.fixed_months, style.day_count) == (FIXED_MONTHS, style.floating.fixed_day_count)
-    return underlying.batch.product == Product.SWAPTION and is_annual and not (underlying.shares or has_spread)
+    fixed_leg = style.floating.fixed_months, style.floating.fixed_day_count
+    return (style.fixed_months, style.day_count) == fixed_leg and not (underlying.shares or has_spread)
+
+
+def _note(position: Position, text: str) -> None:
+    position.said.notes.update(dict.fromkeys(range(len(position.rows)), text))
 
 
 class Marks(Marker):
     """A value's `d_vols` has a column for each ATM quote, and then one for each cap maturity."""
 
-    def __init__(self, surface: Surface, curves: Curves) -> None:
+    def __init__(self, surface: VolSurface, curves: Curves) -> None:
         self.surface, self.curves = surface, curves
         self.dynamics = Dynamics.of(surface.model, curves.value_date)
 
@@ -54,42 +56,38 @@ class Marks(Marker):
         later.dynamics = self.dynamics.later(years)
         return later
 
-    def fit(self, position: Position, derivatives: bool = False) -> TradeCalibration:
+    def calibration(self, position: Position, derivatives: bool = False) -> TradeCalibration:
         return TradeCalibration(self.surface, self.dynamics, position, derivatives)
 
     def fitted(self, position: Position) -> Dynamics:
-        return self.fit(position).dynamics
+        return self.calibration(position).dynamics
 
     def optionlets(self, position: Position) -> Floats:
         if self.caplets:
             return self.caplets.optionlets(position)
-        return swaption.optionlets(position.underlying, position.strike, position.sign, self.dynamics)
+        return optionlets(position.underlying, position.strike, position.sign, self.dynamics)
 
     def value(self, position: Position, derivatives: bool) -> Value:
-        product, atm_count = position.underlying.batch.product, len(self.surface.atm)
-        if product in _STRIPS and self.caplets:
-            return self._padded(self._strip_value(self.caplets, position, derivatives), atm_count)
-        if _is_standard(position.underlying):
+        marking = position.underlying.batch.product.marking
+        if marking is Marking.CAPLET_VOLS and self.caplets:
+            self._remark_on_caplets(self.caplets, position)
+            return self._padded(self.caplets.value(position, position.sign, derivatives), len(self.surface.atm))
+        if marking is Marking.SWAPTION_VOLS and _is_standard(position.underlying):
             vols = swaption_vols(self.surface, position)
             return self._padded(market_value(self.surface, position, vols, derivatives), 0)
-        if product in (Product.SWAPTION, Product.PAR_YIELD, Product.BERMUDAN):
-            return self._padded(self.fit(position, derivatives).value(derivatives), 0)
-        if product in _STRIPS:
-            note = "its caplets are priced by the model, as the surface has no cap_vols"
-            position.said.notes.update(dict.fromkeys(range(len(position.rows)), note))
-        return PRODUCTS[product].value(position.underlying, position.strike, position.sign, self.dynamics, derivatives)
+        if marking in (Marking.SWAPTION_VOLS, Marking.OWN_FIT):
+            return self._padded(self.calibration(position, derivatives).value(derivatives), 0)
+        if marking is Marking.CAPLET_VOLS:
+            _note(position, "its caplets are priced by the model, as the surface has no cap_vols")
+        return position.value_under(self.dynamics, derivatives)
 
-    def _strip_value(self, caplets: Caplets, position: Position, derivatives: bool) -> Value:
+    def _remark_on_caplets(self, caplets: Caplets, position: Position) -> None:
         assert self.surface.caps
-        batch, count = position.underlying.batch, len(position.rows)
+        [index] = self.surface.caps.trades.contracts.indices
         if caplets.failures:
-            note = f"{self.surface.caps.labels[caplets.failures[0]]} cannot be stripped on these curves"
-            position.said.notes.update(dict.fromkeys(range(count), note))
-        elif batch.index.months != (months := self.surface.caps.trades.contracts.index[0]):
-            position.said.notes.update(dict.fromkeys(range(count), f"its caplets take the vols of {months}m caps"))
-        if batch.product == Product.CAPFLOOR:
-            return caplets.value(position, position.sign, derivatives)
-        return caplets.value(position, -np.ones(count), derivatives).scaled(position.sign, batch.periods.swaps)
+            _note(position, f"{self.surface.caps.labels[caplets.failures[0]]} cannot be stripped on these curves")
+        elif position.underlying.batch.index is not index:
+            _note(position, f"its caplets take the vols of {index.word} caps")
 
     @cached_property
     def vol_count(self) -> int:

@@ -10,7 +10,8 @@ from mhw_xl.core.arrays import BP, Floats, Ints, Segments
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Model
-from mhw_xl.core.pricing.products.swaption import Swaption
+from mhw_xl.core.pricing.batch import key_dates
+from mhw_xl.core.pricing.product import Dating
 from mhw_xl.core.vols.formulas import QuotedVols
 from mhw_xl.core.vols.grid import NodeGrid, tenor_months
 from mhw_xl.core.vols.smiles import Smiles, SmileStencil, spline_slopes
@@ -29,12 +30,12 @@ class SwaptionVols(NamedTuple):
 
 def coordinates(basket: Basket, today: int) -> tuple[Ints, Floats]:
     """Each quoted swaption's expiry date, and its tenor in months."""
-    dates = Swaption().dates(basket.trades.contracts, today)
-    return dates.expiry, tenor_months(dates.start, dates.end)
+    dates = key_dates(Dating.FROM_EXPIRY, basket.trades.contracts, today)
+    return dates.expiry, tenor_months(dates.contracts.currency.calendar, dates.start, dates.end)
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class VolSurface:
     """`atm` has ATM swaptions, and `spreads` those at offsets from the forward, with differences from ATM for vols.
 
     Both are of one vol type. `caps` are from spot, with flat vols. `assemble` makes and checks one.
@@ -93,7 +94,7 @@ class Surface:
         atm = self.atm_vols(*coordinates(self.spreads, self.today)).vols
         return replace(self.spreads, vols=atm.at(atm.vol + self.spreads.vols.vol))
 
-    def with_vols_shifted(self, shift: float) -> "Surface":
+    def with_vols_shifted(self, shift: float) -> "VolSurface":
         """Every ATM and cap vol moved, with the smile's spreads held."""
 
         def moved(basket: Basket) -> Basket:

@@ -9,16 +9,16 @@ from mhw_xl.core.pricing.position import Position
 from mhw_xl.core.pricing.underlying import Value
 from mhw_xl.core.vols.grid import tenor_months
 
-from .surface import Surface, SwaptionVols
+from .surface import SwaptionVols, VolSurface
 
 
-def swaption_vols(surface: Surface, position: Position) -> SwaptionVols:
+def swaption_vols(surface: VolSurface, position: Position) -> SwaptionVols:
     batch, periods = position.underlying.batch, position.underlying.periods
-    tenor = tenor_months(batch.start, periods.end[periods.swaps.last])
+    tenor = tenor_months(batch.calendar, batch.start, periods.end[periods.swaps.last])
     return surface.swaption_vols(batch.expiry, tenor, position.strike - position.underlying.par[1])
 
 
-def market_value(surface: Surface, position: Position, surface_vols: SwaptionVols, derivatives: bool) -> Value:
+def market_value(surface: VolSurface, position: Position, surface_vols: SwaptionVols, derivatives: bool) -> Value:
     """The smile moves with the forward, so ∂vol/∂forward = −∂vol/∂strike.
 
     `d_vols` is (trades, ATM quotes): each trade's vega, split by the weights with which its vol is interpolated.

@@ -12,20 +12,20 @@ import numpy as np
 
 from mhw_xl.core.arrays import BP, Floats, Ints, Mask, Segments, first_highest, sum_by
 from mhw_xl.core.curves.curve import node_count
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.serials import iso, years
 from mhw_xl.core.dates.terms import SPOT, Terms
 from mhw_xl.core.model.dynamics import NO_BREAKS, SIGMA, Dynamics, State, decay
 from mhw_xl.core.model.kernel import PAYER
-from mhw_xl.core.pricing.position import Position, node_gradient
+from mhw_xl.core.pricing.european import european
+from mhw_xl.core.pricing.position import NO_VOLATILITY, Position, node_gradient
 from mhw_xl.core.pricing.positions import positions
-from mhw_xl.core.pricing.products import PRODUCTS, bermudan
-from mhw_xl.core.pricing.products.swaption import european
-from mhw_xl.core.pricing.trades import Contracts, Product, Remarks, Trades
+from mhw_xl.core.pricing.products import bermudan
+from mhw_xl.core.pricing.products.swaption import SWAPTION
+from mhw_xl.core.pricing.trades import Contracts, Remarks, Trades
 from mhw_xl.core.pricing.underlying import Value
 from mhw_xl.core.vols.formulas import QuotedVols
 
-from .surface import Surface
+from .surface import VolSurface
 from .swaptions import market_value, swaption_vols
 
 _BY_DEVIATION = SIGMA.start  # the row of a gradient that is in u, after those in a and γ
@@ -91,7 +91,7 @@ def _first_guess(swaptions: Position, dynamics: Dynamics, vols: QuotedVols) -> F
 
 
 def _implied_deviations(
-    surface: Surface, dynamics: Dynamics, swaptions: Position, derivatives: bool
+    surface: VolSurface, dynamics: Dynamics, swaptions: Position, derivatives: bool
 ) -> tuple[Floats, _CalibrationSwaptions]:
     """Each u, or NaN if none is found, by Newton's method on log price against log u:
 
@@ -116,9 +116,9 @@ def _implied_deviations(
 class TradeCalibration:
     """`dynamics` prices the position's trades. Arrays have an element for each exercise date, trade by trade."""
 
-    def __init__(self, surface: Surface, model: Dynamics, position: Position, derivatives: bool) -> None:
+    def __init__(self, surface: VolSurface, model: Dynamics, position: Position, derivatives: bool) -> None:
         self._position, self._model, underlying = position, model, position.underlying
-        self._schedule = schedule = bermudan.Rights.of(underlying.batch)
+        self._schedule = schedule = bermudan.ExerciseSchedule.of(underlying.batch)
         self._trade, self._quote_count = schedule.trades.owner(), len(surface.atm)
         self._annuity = schedule.options.sum(underlying.coupons[schedule.taken])
         self._forward = schedule.options.sum(underlying.floating_values[schedule.taken]) / self._annuity
@@ -134,11 +134,11 @@ class TradeCalibration:
         if would_fall.any():
             self._report_errors()
 
-    def _calibrate(self, surface: Surface, derivatives: bool) -> tuple[Floats, list[_CalibrationSwaptions]]:
+    def _calibrate(self, surface: VolSurface, derivatives: bool) -> tuple[Floats, list[_CalibrationSwaptions]]:
         """Each date's u, with no regard to the others. A swaption that has no price fails its trade."""
         curves, today = self._position.underlying.curves, self._position.underlying.batch.value_date
         deviation, batches, remarks = np.full(len(self._trade), np.nan), [], Remarks()
-        for swaptions in positions(self._calibration_swaptions(), curves, None, remarks):
+        for swaptions in positions(self._calibration_swaptions(), curves, NO_VOLATILITY, remarks):
             if today != curves.value_date:
                 swaptions = replace(swaptions, underlying=swaptions.underlying.on_day(today))
             swaptions.sign = swaptions.out_of_the_money()
@@ -153,8 +153,8 @@ class TradeCalibration:
 
         average life = Σ notional·days / the highest notional, over the periods that the exercise delivers
         """
-        calendar, underlying, schedule = target(), self._position.underlying, self._schedule
-        periods = underlying.periods
+        underlying, schedule = self._position.underlying, self._schedule
+        calendar, periods = underlying.batch.calendar, underlying.periods
         ends = schedule.trades.spread(periods.end[periods.swaps.last])
         if not underlying.shares:
             return ends
@@ -168,8 +168,8 @@ class TradeCalibration:
     def _calibration_swaptions(self) -> Trades:
         batch, schedule, count = self._position.underlying.batch, self._schedule, len(self._trade)
         contracts = Contracts(
-            np.full(count, Product.SWAPTION),
-            np.full(count, batch.index.months),
+            np.full(count, SWAPTION.code),
+            np.full(count, batch.index.code),
             Terms.on(schedule.dates),
             Terms.on(self._calibration_ends()),
             Terms.of([SPOT], count),
@@ -216,12 +216,8 @@ class TradeCalibration:
 
     def value(self, derivatives: bool) -> Value:
         position, underlying = self._position, self._position.underlying
-        if underlying.batch.product == Product.BERMUDAN:
-            value, _, by_date = bermudan.induct(underlying, position.strike, position.sign, self.dynamics, derivatives)
-        else:
-            product = PRODUCTS[underlying.batch.product]
-            value = product.value(underlying, position.strike, position.sign, self.dynamics, derivatives)
-            by_date = value.d_model
+        trades = underlying, position.strike, position.sign
+        value, by_date = underlying.batch.product.value_by_date(*trades, self.dynamics, derivatives)
         return self._recalibrated(value, by_date[_BY_DEVIATION]) if derivatives and by_date is not None else value
 
     def _recalibrated(self, value: Value, d_deviation: Floats) -> Value:

@@ -3,15 +3,14 @@
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Segments
-from mhw_xl.core.dates.calendar import target
+from mhw_xl.core.dates.calendar import Calendar
 from mhw_xl.core.dates.conventions import SHORTEST_STUB
 
 _APART = 4096.0  # months: more than any tenor, so that one sorted key serves every expiry
 
 
-def tenor_months(start: Ints, end: Ints) -> Floats:
+def tenor_months(calendar: Calendar, start: Ints, end: Ints) -> Floats:
     """A swap's length, in whole months unless it is a week or more from that."""
-    calendar = target()
     odd_days = end - calendar.roll(calendar.month[end], calendar.day[start])
     return (
         calendar.month[end] - calendar.month[start] + np.where(np.abs(odd_days) < SHORTEST_STUB, 0.0, odd_days / 30.4)

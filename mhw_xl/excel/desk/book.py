@@ -6,7 +6,7 @@ from random import Random
 from typing import Any
 
 from mhw_xl.cells.values.grid import Table
-from mhw_xl.core.dates.calendar import target
+from mhw_xl.core.dates.currencies import EUR
 from mhw_xl.core.dates.serials import to_date
 
 from . import rates
@@ -37,7 +37,7 @@ class _Dealer:
         self.pick = self.random.choice
 
     def _day(self, years: float) -> dt.date:
-        return to_date(target().adjusted[self.today + round(365 * years)])
+        return to_date(EUR.calendar.adjusted[self.today + round(365 * years)])
 
     def _near(self, rate: float, spread: float, step: float) -> float:
         return round(round((rate + self.random.uniform(-spread, spread)) / step) * step, 6)

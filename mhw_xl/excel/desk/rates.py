@@ -4,7 +4,7 @@ import numpy as np
 
 from mhw_xl.cells.values.grid import Table
 from mhw_xl.core.arrays import Floats
-from mhw_xl.core.dates.calendar import target
+from mhw_xl.core.dates.currencies import EUR
 from mhw_xl.core.dates.serials import FIRST_DATE, to_date
 
 _SWAP_YEARS = (*range(2, 13), 15, 20, 25, 30, 40, 50)
@@ -53,7 +53,7 @@ def quotes_on_6m() -> Table:
 
 def futures(today: int) -> dict[str, float]:
     """The prices of the first eight quarterly contracts that have over a week to run."""
-    calendar = target()
+    calendar = EUR.calendar
     months = np.arange(30) + calendar.month[today]
     starts = [day for day in calendar.third_wednesday(months[months % 3 == 2]).tolist() if day > today + 9]
     prices = {}
@@ -76,7 +76,7 @@ def quotes_on_3m(today: int) -> Table:
 def fixings(today: int) -> Table:
     """Each business day before today. €STR has come down in four cuts of 25 bp, which Euribor saw coming."""
     days = np.arange(max(today - _DAYS_OF_FIXINGS, FIRST_DATE), today)
-    days = days[target().is_open[days]]
+    days = days[EUR.calendar.is_open[days]]
     days_to_cuts = today - np.array([360, 290, 220, 150]) - days[:, None]
     noise = np.random.default_rng(1).normal(0, 3e-5, (3, len(days)))
     columns = [

@@ -5,7 +5,7 @@ import pytest
 
 from mhw_xl.cells.market.fixings import read_fixings
 from mhw_xl.cells.values.grid import as_grid, date_system
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS
+from mhw_xl.core.dates.currencies import ESTR, EURIBOR3M, EURIBOR6M
 from mhw_xl.core.errors import MhwError
 
 DAYS = np.array([45810, 45811])
@@ -33,7 +33,7 @@ def read(table):
 )
 def test_the_same_fixings_in_any_layout(table):
     fixings, remark, *_ = read(table)
-    found = [fixings.rates(index, DAYS) for index in (OIS, EURIBOR6M, EURIBOR3M)]
+    found = [fixings.rates(index, DAYS) for index in (ESTR, EURIBOR6M, EURIBOR3M)]
     np.testing.assert_allclose(found, [[0.0217, 0.0218], [0.0206, np.nan], [np.nan, np.nan]])
     assert remark == ""
 
@@ -66,5 +66,5 @@ def test_what_is_not_read_is_named():
 def test_serials_are_in_the_workbooks_date_system():
     with date_system(True):
         fixings = read(WIDE).fixings
-    assert fixings.rates(OIS, DAYS + 1462).tolist() == [0.0217, 0.0218]
+    assert fixings.rates(ESTR, DAYS + 1462).tolist() == [0.0217, 0.0218]
     assert read(WIDE).fixings is read(WIDE).fixings is not fixings

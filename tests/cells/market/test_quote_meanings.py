@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.market.quotes.layouts import curves_in
 from mhw_xl.cells.values.grid import as_grid
-from mhw_xl.core.dates import conventions
+from mhw_xl.core.dates.currencies import EURIBOR3M
 from mhw_xl.udfs import MHW_BOOTSTRAP, MHW_DISCOUNT
 from tests.support.markets import across, message, serial
 
@@ -119,7 +119,7 @@ def test_a_basis_under_a_caption_and_one_taken_for_rates():
     labelled = [[f"{name} 3s6s", points] for name, points in rows]
     assert build(ibor3m=[THREE[0], ["3s6s basis", None], *rows]) == good(ibor3m=[THREE[0], *labelled])
     assert "2y swaps on 3m and 6m are 231 bp apart" in row_of(build(ibor3m=rows), "EURIBOR3M", "")[-1]
-    assert conventions.EURIBOR3M in curves_in(as_grid([["Tenor", "OIS", "Euribor 6m", "3s6s (bp)"]]))
+    assert EURIBOR3M in curves_in(as_grid([["Tenor", "OIS", "Euribor 6m", "3s6s (bp)"]]))
 
 
 MEETINGS = [["2025-03-12", "2025-04-23", 0.0242], ["2025-04-23", "2025-06-11", 0.0225]]

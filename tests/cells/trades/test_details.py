@@ -6,7 +6,8 @@ from mhw_xl.cells.trades.book import BOOK_OPTIONS, read_book
 from mhw_xl.cells.values.grid import as_grid
 from mhw_xl.cells.values.options import read_options
 from mhw_xl.core.dates.conventions import DAY_COUNTS, END_OF_MONTH, IMM, Stub
-from mhw_xl.core.pricing.trades import NOT_EXERCISED, Amortisation, Product
+from mhw_xl.core.pricing.products import basis_swap, swap
+from mhw_xl.core.pricing.trades import NOT_EXERCISED, Amortisation
 
 TODAY = 45810  # 2025-06-02
 JUNE_2027 = 46554  # its third Wednesday
@@ -37,7 +38,7 @@ def column(book, name):
         (BASIS | {"fixed_day_count": "30E/360"}, "day_count", DAY_COUNTS.index("30E/360"), DAY_COUNTS.index("30/360")),
         (SWAP | {"index": "€STR", "Float Freq": "Annual"}, "index", 12, 6),
         (SWAP | {"product": "OIS"}, "index", 12, 6),
-        (BASIS | {"index": "3s6s"}, "product", Product.BASIS_SWAP, Product.SWAP),
+        (BASIS | {"index": "3s6s"}, "product", basis_swap.BASIS_SWAP.code, swap.SWAP.code),
         (SWAP | {"Spread (bp)": -12.5}, "spread", -0.00125, 0),
         (BERMUDAN | {"spread": "0.25%"}, "spread", 0.0025, 0),
         (SWAP | {"floor": 0.0}, "floor", 0, float("nan")),

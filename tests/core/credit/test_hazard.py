@@ -6,8 +6,8 @@ from mhw_xl.cells.market.curve_table import read_curves
 from mhw_xl.cells.values.grid import as_grid
 from mhw_xl.core.credit.hazard import from_hazard, from_spreads
 from mhw_xl.core.curves.curve import Curve, Curves
-from mhw_xl.core.curves.interpolation import Grid
-from mhw_xl.core.dates.conventions import OIS
+from mhw_xl.core.curves.interpolation import NodeDates
+from mhw_xl.core.dates.currencies import ESTR
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 
@@ -52,7 +52,7 @@ def test_survival_is_quantlibs(date, shape, rates):
     today = ql.DateParser.parseISO(date).serialNumber()
     days = np.array([0, 365, 1825, 3650, 14600])
     factors = np.exp(-np.interp(days, [0, 3650], rates) * days / 365)
-    curves = Curves(today, {OIS: Curve(Grid(today + days, "log_linear"), factors)})
+    curves = Curves(today, {ESTR: Curve(NodeDates(today + days, "log_linear"), factors)})
     spreads, recovery = SHAPES[shape]
     theirs = by_quantlib(today, today + days, factors, spreads, recovery)
     dates = today + np.arange(0, 35 * 365, 61)

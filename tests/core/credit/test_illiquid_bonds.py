@@ -6,7 +6,7 @@ from scipy import integrate, stats
 import mhw_xl
 from mhw_xl.core.credit.bonds import Bond, ZetaCurve
 from mhw_xl.core.credit.liquidity import lower_factors, survival, upper_factors
-from mhw_xl.core.dates.conventions import OIS
+from mhw_xl.core.dates.currencies import ESTR
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.udfs import MHW_ILLIQUID_BOND
 from tests.support.calls import LIQUID_BONDS
@@ -30,7 +30,7 @@ def quantlib_curve(rows):
     days = np.arange(SETTLEMENT, SETTLEMENT + 12_000)
     nodes = [ql.TARGET().adjust(ql.Date(int(row["Maturity"]))).serialNumber() for row in rows]
     zeta = np.interp(days, nodes, [row["Zeta spread"] for row in rows])
-    factors = CURVES[OIS].discount(days) * np.exp(-zeta * (days - SETTLEMENT) / 365)
+    factors = CURVES[ESTR].discount(days) * np.exp(-zeta * (days - SETTLEMENT) / 365)
     return ql.DiscountCurve([ql.Date(int(day)) for day in days], list(factors / factors[0]), ql.Actual365Fixed())
 
 
@@ -47,7 +47,7 @@ def test_prices_accrued_and_yields_are_quantlibs(curves, maturity, coupon):
     assert row["Liquid price"] == pytest.approx(
         ql.BondFunctions.cleanPrice(bond, quantlib_curve(liquid), day), abs=1e-9
     )
-    ours = Bond.of(int(serial(maturity)), coupon, SETTLEMENT, CURVES[OIS])
+    ours = Bond.of(int(serial(maturity)), coupon, SETTLEMENT, CURVES[ESTR], ESTR.calendar)
     assert ours.accrued == pytest.approx(bond.accruedAmount(day), abs=1e-12)
     terms = (ql.Actual365Fixed(), ql.Continuous, ql.Annual, day, 1e-13)
     low, high = (

@@ -5,7 +5,7 @@ import pytest
 import QuantLib as ql
 
 from mhw_xl.core.model import lattice
-from mhw_xl.core.pricing.products.bermudan import Rights
+from mhw_xl.core.pricing.products.bermudan import ExerciseSchedule
 from mhw_xl.udfs import MHW_BERMUDAN, MHW_BOOK, MHW_SWAP, MHW_SWAPTION
 from tests.support.confirmations import Screen, day
 from tests.support.markets import ERROR, MODEL, PAPER, one, records, serial
@@ -25,7 +25,7 @@ PIECEWISE = [
 
 def without_the_floor(monkeypatch):
     """A Bermudan is raised to its dearest European. This leaves the grid's own price."""
-    monkeypatch.setattr(Rights, "dearest", lambda rights, europeans: np.zeros(rights.trades.size))
+    monkeypatch.setattr(ExerciseSchedule, "dearest", lambda rights, europeans: np.zeros(rights.trades.size))
 
 
 def random_trades(count):

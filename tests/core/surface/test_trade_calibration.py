@@ -7,7 +7,7 @@ import pytest
 import QuantLib as ql
 from scipy import optimize
 
-from mhw_xl.core.pricing.products.bermudan import Rights
+from mhw_xl.core.pricing.products.bermudan import ExerciseSchedule
 from mhw_xl.udfs import MHW_BERMUDAN, MHW_CALIBRATE, MHW_SURFACE, MHW_SWAPTION
 from tests.support.confirmations import Screen, cell, day, present_value
 from tests.support.markets import one, records
@@ -75,7 +75,7 @@ def test_a_bermudan_is_never_below_its_dearest_market_european(name, monkeypatch
             [europeans] = MHW_SWAPTION(*marked, [list(dates)], ends[0], strikes[0], side, BP)
             assert one(MHW_BERMUDAN(*marked, *trade, BP)) >= max(europeans) - 1e-6, trade
             with monkeypatch.context() as patch:
-                patch.setattr(Rights, "dearest", lambda rights, europeans: np.zeros(rights.trades.size))
+                patch.setattr(ExerciseSchedule, "dearest", lambda rights, europeans: np.zeros(rights.trades.size))
                 assert one(MHW_BERMUDAN(*marked, *trade, BP)) >= max(europeans) - 0.02, trade
 
 

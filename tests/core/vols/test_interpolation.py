@@ -5,6 +5,7 @@ import pytest
 from scipy.interpolate import CubicHermiteSpline
 
 from mhw_xl.core.arrays import Segments
+from mhw_xl.core.dates.currencies import EUR
 from mhw_xl.core.vols.grid import tenor_months
 from mhw_xl.core.vols.smiles import Smiles, SmileStencil, chord_slopes, spline_slopes
 from tests.support.markets import serial
@@ -15,7 +16,7 @@ from tests.support.markets import serial
 )
 def test_a_broken_tenor_lies_between_its_whole_months(end, months):
     dates = (np.array([int(serial(date))]) for date in ("2025-06-12", end))
-    assert tenor_months(*dates) == pytest.approx([months], abs=0.05)
+    assert tenor_months(EUR.calendar, *dates) == pytest.approx([months], abs=0.05)
 
 
 def test_a_cap_smile_is_the_cubic_with_the_slope_of_the_chord_across_each_knot():

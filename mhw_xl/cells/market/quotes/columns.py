@@ -11,9 +11,25 @@ from mhw_xl.cells.values.meaning import COMMON, Lexicon, not_read
 from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.values.words import heading, key
 from mhw_xl.cells.vocabulary import quotes as vocabulary
+from mhw_xl.cells.vocabulary.indices import (
+    basis_named,
+    currency_meanings,
+    index_meanings,
+    index_of_tenor,
+    own_currency,
+    term_indices,
+)
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.core.dates.indices import Basis
 
-_WORDS = Lexicon(MEANINGS, vocabulary.MEANINGS, vocabulary.INDEX_PHRASES, harmless_words=vocabulary.HARMLESS)
+_WORDS = Lexicon(
+    currency_meanings,
+    index_meanings,
+    MEANINGS,
+    vocabulary.MEANINGS,
+    vocabulary.basis_phrases,
+    harmless_words=vocabulary.harmless_words,
+)
 _FREQUENCIES = {word: value for value, spellings in vocabulary.FREQUENCIES.items() for word in spellings.split()}
 _JUDGED = ("currency", "index", "day_count", "frequency", "kind", "figure", "feature")
 
@@ -36,7 +52,7 @@ class Claim(NamedTuple):
     leg: str = ""
 
 
-class Remarks(NamedTuple):
+class NotRead(NamedTuple):
     """What could not be placed."""
 
     columns: list[Cell]
@@ -57,8 +73,12 @@ def says(cell: Cell) -> bool:
     return bool(_WORDS.read(cell).meanings)
 
 
+def basis_in(cell: Cell) -> Basis | None:
+    return next(filter(None, map(basis_named, _values(cell, "index"))), None)
+
+
 def is_basis(cell: Cell) -> bool:
-    return "3s6s" in _values(cell, "index")
+    return basis_in(cell) is not None
 
 
 def other_figures(header: Cell, has_rival: bool) -> str:
@@ -74,9 +94,9 @@ def other_figures(header: Cell, has_rival: bool) -> str:
 def _claims(cell: Cell, origin: str, leg: str = "") -> list[Claim]:
     claims = [Claim(*meaning, cell, origin, leg) for meaning in _WORDS.read(cell).meanings if meaning.topic in _JUDGED]
     if origin != "cell" and not _values(cell, "index"):
-        found = [name for name in ("EURIBOR3M", "EURIBOR6M") if re.search(vocabulary.CURVE_HEADERS[name], clean(cell))]
+        found = [index for index in term_indices() if re.search(vocabulary.labels().headers[index], clean(cell))]
         if not re.search("[0-9] ?[wy]", clean(cell)):  # `3m to 30y` is a range of tenors
-            claims += [Claim("index", name[-2:].lower(), cell, origin) for name in found]
+            claims += [Claim("index", index.word, cell, origin) for index in found]
     return claims
 
 
@@ -98,11 +118,14 @@ def _cell_claims(cell: Cell, header: str, leg: str, varies: bool) -> list[Claim]
     is_frequency = re.search(vocabulary.FREQUENCY_HEADER, clean(header))
     if is_frequency and key(cell) in _FREQUENCIES:
         return [Claim("frequency", value, cell, leg=leg) for value in [_FREQUENCIES[key(cell)]] if value]
-    if re.search(vocabulary.CURRENCY_HEADER, clean(header)) and re.fullmatch("(?!eur)[a-z]{3}", clean(cell)):
+    if re.search(vocabulary.CURRENCY_HEADER, clean(header)) and re.fullmatch(
+        f"(?!{own_currency().code.lower()})[a-z]{{3}}", clean(cell)
+    ):
         return [Claim("currency", "other", cell)]
     if (tenor := text_tenor(clean(cell))) and not varies:
         if tenor.months and (tenor.months != 12 or "index" in clean(header)) and not is_frequency and leg != "fixed":
-            return [Claim("index", tenor.label, cell)]
+            index = index_of_tenor(tenor)
+            return [Claim("index", index.word if index else tenor.label, cell)]
         if not tenor.months:
             return []
         return [Claim("frequency", tenor.label, cell, leg=leg)] if is_frequency or leg else None
@@ -158,7 +181,7 @@ def claims_of_rows(
     at: int,
     columns: list[int],
     beside: Mapping[int, bool],
-    remarks: Remarks,
+    remarks: NotRead,
 ) -> list[tuple[int, tuple[Claim, ...]]]:
     """Each row's number and claims, adding to `remarks`. `beside` says which other columns have a known role."""
     headers = [titles[i] for i in (at, *columns)]

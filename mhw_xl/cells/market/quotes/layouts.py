@@ -16,19 +16,20 @@ from mhw_xl.cells.values.grid import (
     is_error,
     is_unquoted,
     located,
-    remembered,
+    reading_context,
     shown,
     transposed,
 )
 from mhw_xl.cells.values.numbers import Unit, as_number, column_unit, header_unit
 from mhw_xl.cells.vocabulary import quotes as vocabulary
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M, OIS, Index
+from mhw_xl.cells.vocabulary.indices import own_currency, term_indices
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
-from .columns import Claim, Remarks, Row, claims_of_rows, is_basis, other_figures, says
+from .columns import Claim, NotRead, Row, basis_in, claims_of_rows, is_basis, other_figures, says
 from .pairs import find_pairs, joined
 
-_CURVE_HEADERS = {index: vocabulary.CURVE_HEADERS[index.name] for index in (OIS, EURIBOR3M, EURIBOR6M)}
 _COUNTS = frozenset({0.0, 1.0, 2.0, 4.0})  # these can be a frequency, or a spread of nothing
 
 
@@ -47,7 +48,7 @@ class Layout(NamedTuple):
     line: str
     labels: int
     sections: list[Section]
-    remarks: Remarks
+    remarks: NotRead
 
 
 def _role(cell: Cell) -> str | None:
@@ -61,11 +62,11 @@ def _role(cell: Cell) -> str | None:
 
 
 def _curves_named(cell: Cell) -> set[Index]:
-    if is_basis(cell):
-        return {EURIBOR6M, EURIBOR3M}
+    if basis := basis_in(cell):
+        return set(basis.indices)
     text = clean(cell).replace("_", " ")
-    named = {index for index, pattern in _CURVE_HEADERS.items() if re.search(pattern, text)}
-    return named or ({EURIBOR6M, EURIBOR3M} if "ibor" in text else set())
+    named = {index for index, pattern in vocabulary.labels().headers.items() if re.search(pattern, text)}
+    return named or (set(term_indices()) if "ibor" in text else set())
 
 
 def two_way(cell: Cell) -> list[Cell]:
@@ -198,7 +199,7 @@ def _rate_columns(titles: list[str], rows: list[Row], at: int, index: Index) -> 
         raise MhwError(
             f'the column "{titles[columns[0]]}" is not of {index.name} quotes. Check the order of the arguments.'
         )
-    if index == OIS and not own and len(unnamed) > 1:
+    if index.is_overnight and not own and len(unnamed) > 1:
         unnamed = [i for i in unnamed if not re.search(vocabulary.SWAP_HEADER, clean(titles[i]))] or unnamed
     columns = own or unnamed
     columns = [
@@ -213,7 +214,7 @@ def _rate_columns(titles: list[str], rows: list[Row], at: int, index: Index) -> 
     if len(columns) > 1:
         raise MhwError(
             f"columns {columns[0] + 1} and {columns[1] + 1} could both be the rates. "
-            'Select one, or head them "Bid" and "Ask", or "OIS" and "Euribor 6m".'
+            f'Select one, or head them "Bid" and "Ask", or "OIS" and "{index.currency.main_index.title}".'
         )
     # With no figure anywhere, the text beside the labels is what fails to be a rate.
     return columns or [i for i in roles if i == at + 1 and roles[i] != "other"]
@@ -228,16 +229,17 @@ def _on_curve(row: Row, column: int, place: str) -> Index | None:
 
 def _is_placed(title: str, titles: list[str], index: Index) -> bool:
     """Whether a column of figures that is not read is another curve's, or another view of the rates that are."""
-    if not is_basis(title):
+    if not (basis := basis_in(title)):
         return _role(title) is not None
     named = [_curves_named(other) for other in titles]
-    return index == OIS or (index == EURIBOR6M and {OIS} in named and {EURIBOR3M} not in named)
+    builds_the_other = index is basis.longer and {index.currency.overnight} in named and {basis.shorter} not in named
+    return index not in basis.indices or builds_the_other
 
 
-@remembered(64)
+@cached(64, context=reading_context)
 def _layout(grid: Grid, index: Index, units: Unit | None, name: str) -> Layout:
     grid, at, line = _orient(grid, name)
-    sections, remarks = [], Remarks([], [], [])
+    sections, remarks = [], NotRead([], [], [])
     captions: list[Cell] = []
     for headers, rows in _sections(grid, at):
         if not rows:
@@ -285,10 +287,10 @@ def find_quotes(grid: Grid, index: Index, units: Unit | None, name: str) -> tupl
 
 def curves_in(grid: Grid) -> set[Index]:
     """The curves to look for in a table of several, by its column of curves or by its headers."""
-    texts = {cell for row in grid for cell in row if isinstance(cell, str)}
+    texts, currency = {cell for row in grid for cell in row if isinstance(cell, str)}, own_currency()
     if any(words.heading(cell) == "curve" for cell in texts):
         named = (words.CURVE.get(words.key(cell)) for cell in texts if as_tenor(cell) is None)
-        return {OIS, EURIBOR6M, *filter(None, named)}
+        return {currency.overnight, currency.main_index, *filter(None, named)}
     found = set()
     for cell in texts:
         if _role(cell) not in (None, "other") and (not is_instrument(cell) or "ibor" in clean(cell)):
@@ -297,7 +299,8 @@ def curves_in(grid: Grid) -> set[Index]:
             if len(_curves_named(cell)) == 1:
                 found |= _curves_named(cell)
             elif re.search(f"{vocabulary.SWAP_HEADER}|ibor", clean(cell)):
-                found.add(EURIBOR6M)
-    if found - {OIS} and any(is_basis(cell) and not is_instrument(cell) for cell in texts):
-        found |= {EURIBOR6M, EURIBOR3M}
+                found.add(currency.main_index)
+    if found - {currency.overnight}:
+        bases = (basis_in(cell) for cell in texts if not is_instrument(cell))
+        found.update(index for basis in bases if basis for index in basis.indices)
     return found

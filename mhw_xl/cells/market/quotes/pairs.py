@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from mhw_xl.cells.market.instruments import as_month, is_instrument
 from mhw_xl.cells.values.dates import as_date, as_tenor
-from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, label, remembered, transposed
+from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, label, reading_context, transposed
 from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.values.words import heading
 from mhw_xl.cells.vocabulary import quotes as vocabulary
-from mhw_xl.core.dates.conventions import OIS, Index
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
 
 _UNITS = {word: unit for unit, spellings in vocabulary.TERM_UNITS.items() for word in spellings.split()}
@@ -50,7 +51,7 @@ def _starts_and_ends(grid: Grid, across: bool, index: Index) -> Pairs | None:
         rows = []
         for number, row in enumerate(grid[header + 1 :], header + 1):
             others = [cell for i, cell in enumerate(row) if i not in (first, second) and is_instrument(cell)]
-            if index == OIS:  # a month names the meeting, not the instrument
+            if index.is_overnight:  # a month names the meeting, not the instrument
                 others = [cell for cell in others if not as_month(cell, 45000)]
             if not others and (as_tenor(row[second]) or re.search("[0-9]", label(row[second]))):
                 rows.append(number)
@@ -59,7 +60,7 @@ def _starts_and_ends(grid: Grid, across: bool, index: Index) -> Pairs | None:
     return None
 
 
-@remembered(64)
+@cached(64, context=reading_context)
 def find_pairs(grid: Grid, index: Index) -> Pairs | None:
     for lines, across in ((grid, False), (transposed(grid), True)):
         if pairs := _terms_and_units(lines, across) or _starts_and_ends(lines, across, index):

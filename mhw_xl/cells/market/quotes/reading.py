@@ -5,21 +5,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.values.dates import as_tenor
-from mhw_xl.cells.values.grid import (
-    Cell,
-    Grid,
-    attempt,
-    has_more_cells,
-    is_unquoted,
-    label,
-    located,
-    remembered,
-)
+from mhw_xl.cells.values.grid import Cell, Grid, attempt, has_more_cells, is_unquoted, label, located, reading_context
 from mhw_xl.cells.values.numbers import Number, Unit, as_futures_rate, as_number, as_rate, in_decimal, read_number, tidy
 from mhw_xl.cells.values.pages import as_page
+from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.checks import LARGEST_BASIS
 from mhw_xl.core.curves.instruments import Kind, Quote
-from mhw_xl.core.dates.conventions import Index
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
 from .columns import Claim
@@ -83,7 +75,7 @@ def _mid(sides: list[Number], unit: Unit | None, kind: Kind) -> float:
     return rates[0] if len(rates) == 1 else round(tidy(sum(rates) / len(rates)), 16)
 
 
-@remembered(4096)
+@cached(4096, context=reading_context)
 def _read_row(
     name: Cell,
     cells: tuple[Cell, ...],
@@ -153,7 +145,7 @@ def distinct_quotes(given: Sequence[Quote], name: str) -> Sequence[Quote]:
     return tuple(listed)
 
 
-@remembered(32)
+@cached(32, context=reading_context)
 def _read_table(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:
     grid, (line, at, sections, remarks) = find_quotes(grid, index, units, name)
     rows = [row for section in sections for row in _read_section(grid, at, section, index, today, name, line)]

@@ -13,10 +13,10 @@ from mhw_xl.cells.market.instruments import (
 )
 from mhw_xl.cells.values.dates import as_date
 from mhw_xl.cells.values.grid import Cell, attempt, clean, shown
+from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, alternatives, basis_named
 from mhw_xl.core.curves.instruments import Instrument, Kind
 from mhw_xl.core.curves.par_rates import CLASH_DAYS
-from mhw_xl.core.dates.calendar import target
-from mhw_xl.core.dates.conventions import OIS, Index
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
@@ -44,10 +44,10 @@ def _agrees(instrument: Instrument, other: Cell, index: Index, today: int) -> bo
     if day := attempt(as_date, other):
         return (start if instrument.kind == Kind.FUTURE else end) - 21 <= day <= end + CLASH_DAYS
     if (month := as_month(other, today)) and instrument.start.date:  # a meeting's month, or the one after it
-        return 0 <= int(target().month[start]) - month <= (instrument.kind != Kind.FUTURE)
+        return 0 <= int(index.calendar.month[start]) - month <= (instrument.kind != Kind.FUTURE)
     tenor = None if as_ticker(other) else label_tenor(other)
     if instrument.kind == Kind.FRA:
-        return tenor in (instrument.start, Term(instrument.start.months + index.months))
+        return tenor in (instrument.start, Term(instrument.start.months + index.period_months))
     if instrument.kind == Kind.OVERNIGHT:
         return tenor == Term(days=1)
     return tenor is not None and (instrument.kind == Kind.FUTURE or tenor == instrument.end)
@@ -60,7 +60,7 @@ def _named(name: Cell, claims: Claims, is_price: bool, index: Index, today: int)
     if (day := attempt(as_date, best)) and not is_price:
         if _on(claims, "maturity"):
             best = f"spot to {iso(day)}"
-        elif index.months != 3:
+        elif not index.has_futures:
             raise MhwError(
                 f'{iso(day)} does not say when this quote runs. Head the column "Maturity", or give "Start" and "End".'
             )
@@ -70,7 +70,7 @@ def _named(name: Cell, claims: Claims, is_price: bool, index: Index, today: int)
             raise MhwError(f"{shown(best)} and {shown(other)} are not the same instrument. Correct one.")
     for claim in _on(claims, "start"):
         start = attempt(as_date, claim.value)
-        is_forward = start > target().spot(today) + CLASH_DAYS if start else bool(label_tenor(claim.value))
+        is_forward = start > index.calendar.spot(today) + CLASH_DAYS if start else bool(label_tenor(claim.value))
         if is_forward and not instrument.start and instrument.kind in (Kind.SWAP, Kind.FIXING):
             return read_instrument(f"{term_text(claim.value)} to {instrument.label(index)}", index, today)
     return instrument
@@ -79,20 +79,25 @@ def _named(name: Cell, claims: Claims, is_price: bool, index: Index, today: int)
 def _with_index(instrument: Instrument, claims: Claims, index: Index) -> Instrument:
     """The instrument, or the basis that it is. Titles may name several curves, and give way to a header."""
     said = _on(claims, "index")
-    own = {"ois"} if index == OIS else {f"{index.months}m", "euribor"}
-    near = [claim for claim in said if claim.origin != "title" and claim.value != "euribor"]
+    own = {index.word} if index.is_overnight else {index.word, ANY_TERM_INDEX}
+    near = [claim for claim in said if claim.origin != "title" and claim.value != ANY_TERM_INDEX]
     values = {claim.value for claim in near or said}
-    if "3s6s" in values and "other" not in values:
+    bases = [basis for basis in index.currency.bases if basis.name in values]
+    if bases and "other" not in values:
+        if len(bases) > 1 and not instrument.basis:
+            raise _conflict((near or said)[0], "does not say which basis this row is. Label it, or head its column.")
+        if instrument.basis and instrument.basis not in values:
+            raise _conflict((near or said)[0], f"is not the {instrument.basis} basis. Correct one.")
         if instrument.kind in (Kind.SWAP, Kind.BASIS) and not instrument.start and not instrument.end.date:
-            return as_basis(instrument.end, index)
+            return as_basis(instrument.end, basis_named(instrument.basis) or bases[0], index)
         if near:
             raise _conflict(near[0], "marks a basis, which needs a tenor such as 10y. Move this row to its own header.")
         return instrument
-    if instrument.kind == Kind.BASIS:
-        own |= {"3m", "6m"}
+    if basis := basis_named(instrument.basis):
+        own |= {one.word for one in basis.indices}
     for claim in said:
         peers = {one.value for one in said if one.text == claim.text or one.origin == claim.origin == "title"}
-        fits = peers & (own - {"euribor"}) or peers <= own or (claim.origin == "title" and near)
+        fits = peers & (own - {ANY_TERM_INDEX}) or peers <= own or (claim.origin == "title" and near)
         if not fits or (claim.value == "other" and not peers & own):
             raise _conflict(claim, f"is not {index.name}. Check the order of the arguments, or correct it.")
     return instrument
@@ -107,13 +112,17 @@ def _check_figures(instrument: Instrument, claims: Claims, index: Index) -> None
     is_par = any(claim.value == "par" and claim.origin == "header" for claim in claims)
     for claim in claims:
         if claim.topic in ("currency", "feature") and claim.value == "other":
-            raise _conflict(claim, f"is not a plain EUR quote. Give {index.name} quotes, or correct it.")
+            raise _conflict(
+                claim, f"is not a plain {index.currency.code} quote. Give {index.name} quotes, or correct it."
+            )
         is_zero = claim.topic == "frequency" and claim.value == "other" and claim.origin != "cell"
         if (is_zero or (claim.topic == "figure" and claim.value not in allowed)) and not (
             is_par and claim.origin == "title"
         ):
             what = "zero rates" if is_zero else claim.value
-            advice = 'Write "3s6s" if it is that basis.' if what == "spreads" else "Give par rates."
+            bases = alternatives(f'"{basis.name}"' for basis in index.currency.bases)
+            could_be_basis = what == "spreads" and index.currency.bases
+            advice = f"Write {bases} if it is that basis." if could_be_basis else "Give par rates."
             raise _conflict(claim, f"means {what}, not {index.name} quotes. {advice}")
 
 
@@ -121,7 +130,9 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
     """A row's own type binds it. A title or header of one type binds only the tenors that could be of that type."""
     kind, said = instrument.kind, _on(claims, "kind")
     own = [claim for claim in said if claim.origin == "cell"]
-    could_be_other = kind == Kind.SWAP and instrument.end.months < 24 and "y" not in clean(name) and index != OIS
+    could_be_other = (
+        kind == Kind.SWAP and instrument.end.months < 24 and "y" not in clean(name) and not index.is_overnight
+    )
     said = own or (said if could_be_other else [])
     fitting = {
         Kind.OVERNIGHT: {"deposit", "swap"},
@@ -129,9 +140,9 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
         Kind.FRA: {"fra"},
         Kind.FUTURE: {"future"},
     }.get(kind, {"swap"})
-    if index == OIS and instrument.start:
+    if index.is_overnight and instrument.start:
         fitting.add("fra")
-    if index == OIS and instrument.end == Term(days=1):
+    if index.is_overnight and instrument.end == Term(days=1):
         fitting.add("deposit")
     if said and not any(claim.value in fitting for claim in said):
         if said[0].value == "deposit" and kind == Kind.SWAP:
@@ -142,11 +153,14 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
 def _check_conventions(instrument: Instrument, claims: Claims, index: Index) -> None:
     """A convention that names no leg is the fixed leg's, unless the fixed leg's is given too."""
     is_swap = instrument.kind in (Kind.SWAP, Kind.BASIS)
-    fixed_counts = {"30/360", "30E/360"} if is_swap and index != OIS else {"act/360"}
-    floating = {"3m", "6m"} if instrument.kind == Kind.BASIS else {Term(index.months).label}
-    rules = [("day_count", fixed_counts, {"act/360"})]
-    if is_swap and (index != OIS or instrument.end.months > 12 or instrument.end.date):
-        rules.append(("frequency", {"1y"}, floating))
+    fixed_counts: set[str] = {index.fixed_day_count if is_swap else index.day_count}
+    if "30/360" in fixed_counts:  # the two differ only at the end of a month
+        fixed_counts.add("30E/360")
+    basis = basis_named(instrument.basis)
+    floating = {Term(one.period_months).label for one in (basis.indices if basis else [index])}
+    rules: list[tuple[str, set[str], set[str]]] = [("day_count", fixed_counts, {index.day_count})]
+    if is_swap and (not index.is_overnight or instrument.end.months > index.fixed_months or instrument.end.date):
+        rules.append(("frequency", {Term(index.fixed_months).label}, floating))
     for topic, fixed, variable in rules:
         said = [claim for claim in _on(claims, topic) if is_swap or claim.origin == "cell"]
         has_fixed = any(claim.value in fixed and claim.leg != "float" for claim in said)

@@ -1,23 +1,29 @@
 """A block of a surface's table: a header, and a row of vols for each expiry and tenor or for each cap maturity."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain
+from operator import attrgetter
 
 import numpy as np
 
 from mhw_xl.cells.market.vols.reading import QuotedOption
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import read_term, term_order
-from mhw_xl.cells.values.grid import Cell, Grid, Table, clean, is_blank, is_unquoted, label, located, remembered
+from mhw_xl.cells.values.grid import Cell, Grid, Table, clean, is_blank, is_unquoted, label, located, reading_context
 from mhw_xl.cells.values.numbers import check_shift, read_decimal, read_vol
 from mhw_xl.cells.values.options import OPTIONS
 from mhw_xl.cells.values.strikes import read_strike
+from mhw_xl.cells.vocabulary.indices import own_currency
 from mhw_xl.core.arrays import Floats
+from mhw_xl.core.caching import cached
 from mhw_xl.core.calibration.basket import Basket
+from mhw_xl.core.dates.indices import INDICES
 from mhw_xl.core.dates.terms import SPOT, Term, Terms
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.pricing.trades import Contracts, Product, Trades
+from mhw_xl.core.pricing.product import Product
+from mhw_xl.core.pricing.products.capfloor import CAP_FLOOR
+from mhw_xl.core.pricing.products.swaption import SWAPTION
+from mhw_xl.core.pricing.trades import Contracts, Trades
 from mhw_xl.core.vols.formulas import QuotedVols
 
 MOST_STRIKES = 60
@@ -26,7 +32,7 @@ LABELS = 4
 
 
 @dataclass(frozen=True)
-class Block:
+class VolBlock:
     """`name` starts the names of the block's rows in the table's head, and `argument` is where its strikes came in."""
 
     name: str
@@ -35,8 +41,8 @@ class Block:
     argument: str
 
 
-SWAPTIONS = Block("swaption", Product.SWAPTION, ("swaption expiry", "tenor", "index", "shift"), "smile")
-CAPS = Block("cap", Product.CAPFLOOR, ("cap start", "maturity", "index", "shift"), "cap_vols")
+SWAPTIONS = VolBlock("swaption", SWAPTION, ("swaption expiry", "tenor", "index", "shift"), "smile")
+CAPS = VolBlock("cap", CAP_FLOOR, ("cap start", "maturity", "index", "shift"), "cap_vols")
 
 
 def _strike_text(strike: float, atm: bool) -> str:
@@ -45,8 +51,8 @@ def _strike_text(strike: float, atm: bool) -> str:
     return np.format_float_positional(strike * 100, 12, trim="-") + "%"
 
 
-@lru_cache(maxsize=8)
-def block_rows(block: Block, baskets: tuple[Basket, ...]) -> Grid:
+@cached(8)
+def block_rows(block: VolBlock, baskets: tuple[Basket, ...]) -> Grid:
     """The ATM column comes first, and the others by strike."""
     rows: dict[tuple[Term, Term, int], tuple[float | str, dict[tuple[float, bool], float]]] = {}
     for basket in baskets:
@@ -70,20 +76,21 @@ def block_rows(block: Block, baskets: tuple[Basket, ...]) -> Grid:
     for start, tenor, index in sorted(rows, key=lambda key: (term_order(key[0]), term_order(key[1]))):
         shift, quotes = rows[start, tenor, index]
         terms = start.label if start else "spot", tenor.label
-        table.append([*terms, f"{index}m", shift, *(quotes.get(strike, "") for strike in columns)])
+        table.append([*terms, INDICES[index].word, shift, *(quotes.get(strike, "") for strike in columns)])
     return tuple(map(tuple, table))
 
 
-@remembered(4096)
+@cached(4096, context=reading_context)
 def _row(product: Product, lognormal: bool, cells: tuple[Cell, ...]) -> tuple[Term, Term, int, float, str]:
-    """The terms, the index, the shift, and the name of the row's ATM option on Euribor 6m."""
+    """The terms, the index's code, the shift, and the name of the row's ATM option."""
     with located(f"{label(cells[0])} {label(cells[1])}"):
         start, tenor = read_term(cells[0]), read_term(cells[1])
         if lognormal and is_blank(cells[3]):
             raise MhwError("its shift is blank. Write 0 if the Black vols have none.")
         shift = 0.0 if is_blank(cells[3]) else OPTIONS["shift"].read(cells[3])
         check_shift(shift, lognormal)
-        return start, tenor, words.INDEX(cells[2]), shift, QuotedOption(product, 6, start, tenor, 0.0, True).name
+        name = QuotedOption(product, own_currency().main_index, start, tenor, 0.0, True).name
+        return start, tenor, words.INDEX(cells[2]).code, shift, name
 
 
 def _vols(rows: Grid, header: tuple[Cell, ...], lognormal: bool) -> Floats:
@@ -108,7 +115,7 @@ def _vols(rows: Grid, header: tuple[Cell, ...], lognormal: bool) -> Floats:
     return vols.reshape(len(rows), len(header))
 
 
-def read_block(block: Block, grid: Grid, strike_count: int, lognormal: bool) -> Basket:
+def read_block(block: VolBlock, grid: Grid, strike_count: int, lognormal: bool) -> Basket:
     """`grid` is the block's header and its rows."""
     header, rows = grid[0][LABELS : LABELS + strike_count], grid[1:]
     if tuple(map(clean, grid[0][:LABELS])) != block.header or any(map(is_blank, header)):
@@ -122,10 +129,10 @@ def read_block(block: Block, grid: Grid, strike_count: int, lognormal: bool) -> 
     row, column = np.nonzero(~np.isnan(vols))
     count = len(row)
     terms = Terms.of(starts)[row], Terms.of(tenors)[row], Terms.of([SPOT], count)
-    contracts = Contracts(np.full(count, block.product, np.int64), np.array(indexes, np.int64)[row], *terms)
+    contracts = Contracts(np.full(count, block.product.code, np.int64), np.array(indexes, np.int64)[row], *terms)
     trades = Trades(contracts, np.array(strikes)[column], np.array(atm)[column], np.zeros(count), np.ones(count))
     endings = np.array([QuotedOption.strike_name(*strike) for strike in zip(strikes, atm, strict=True)], object)
     labels = np.array(names, object)[row] + endings[column]
-    labels[contracts.index == 3] += " 3m"
+    labels += contracts.of_index(attrgetter("suffix")).astype(object)
     quoted = QuotedVols(vols[row, column], np.full(count, lognormal), np.array(shifts)[row])
     return Basket(trades, quoted, np.ones(count), tuple(labels.tolist()), tuple(("model: " + labels).tolist()))

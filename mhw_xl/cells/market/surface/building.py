@@ -5,12 +5,14 @@ from mhw_xl.cells.market.vols.reading import read_vols, titled
 from mhw_xl.cells.values.grid import Grid, Table, as_grid
 from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.values.pages import NamedGrid, is_blank_page
+from mhw_xl.cells.vocabulary.indices import without_index
 from mhw_xl.core.calibration.basket import Basket
-from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.conventions import EURIBOR3M, EURIBOR6M
+from mhw_xl.core.curves.curve import Curves, currency_of
+from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError, wording
-from mhw_xl.core.pricing.trades import Product
-from mhw_xl.core.surface.assembly import assemble, check
+from mhw_xl.core.pricing.products.par_yield import PAR_YIELD
+from mhw_xl.core.surface.assembly import assemble, fallback_index
+from mhw_xl.core.surface.checks import check
 from mhw_xl.core.surface.marks import Marks
 from mhw_xl.core.surface.surface import coordinates
 
@@ -40,20 +42,29 @@ def _read_beside(
 
 
 def _butterflies(labels: list[str]) -> str:
-    names = list(dict.fromkeys(label.split(" ATM")[0].removesuffix(" 3m") for label in labels))
+    names = list(dict.fromkeys(without_index(label.split(" ATM")[0]) for label in labels))
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return f"used, though they admit a butterfly arbitrage: {', '.join(names[:_MOST_NAMED])}{more}" if names else ""
 
 
 def _index_note(atm: Basket, curves: Curves) -> str:
-    has_1y = (coordinates(atm, curves.value_date)[1] <= 12).any()
-    if EURIBOR6M not in tuple(curves):
-        return "swaptions are read against Euribor 3m, as there is no 6m curve"
-    if EURIBOR3M in tuple(curves):
-        return "1y tenors are read against Euribor 3m" if has_1y else ""
-    if (atm.trades.contracts.index == EURIBOR3M.months).any():
-        return "vols on 3m are read against Euribor 6m, as there is no 3m curve"
-    return "1y tenors are read against Euribor 6m, as there is no 3m curve" if has_1y else ""
+    """Which vols `assemble` reads against another index than they name."""
+    currency, built, fallback = currency_of(curves), tuple(curves), fallback_index(curves)
+    main, short = currency.main_index, currency.short_swaption_index
+    if fallback is not main:
+        return f"swaptions are read against {fallback.title}, as there is no {main.word} curve"
+    notes = [
+        f"vols on {index.word} are read against {main.title}, as there is no {index.word} curve"
+        for index in atm.trades.contracts.indices
+        if index not in built
+    ]
+    if short and (coordinates(atm, curves.value_date)[1] <= short.swaption_months).any():
+        tenors = f"{Term(short.swaption_months).label} tenors"
+        if short in built:
+            notes.append(f"{tenors} are read against {short.title}")
+        elif short not in atm.trades.contracts.indices:
+            notes.append(f"{tenors} are read against {main.title}, as there is no {short.word} curve")
+    return "; ".join(notes)
 
 
 def build_surface(
@@ -70,7 +81,7 @@ def build_surface(
     away, caps = _read_beside(atm, smile, of_vols, False, are_spreads), _read_beside(atm, cap_vols, of_vols, True)
     surface = assemble(held, curves, atm, away, caps, are_spreads)
     notes = [_butterflies(check(Marks(surface, curves))), _index_note(atm, curves)]
-    if options.get("settlement") == Product.PAR_YIELD:
+    if options.get("settlement") is PAR_YIELD:
         notes.append("settlement=par_yield is not read: these vols are taken for physical swaptions")
     notes += [basket.remark for basket in (atm, away, caps) if basket]
     said = "; ".join(filter(None, notes))

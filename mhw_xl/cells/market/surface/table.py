@@ -3,22 +3,33 @@
 A head of names and values comes first, then a block of swaptions, and a block of caps if there are any.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
 
 from mhw_xl.cells.market.model_table import parameter_rows, piece_rows, read_model, recorded
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.grid import Cell, Grid, Table, as_table, clean, is_blank, is_error, located, remembered, shown
+from mhw_xl.cells.values.grid import (
+    Cell,
+    Grid,
+    Table,
+    as_table,
+    clean,
+    is_blank,
+    is_error,
+    located,
+    reading_context,
+    shown,
+)
 from mhw_xl.cells.values.numbers import as_number
+from mhw_xl.core.caching import cached
 from mhw_xl.core.calibration.basket import Basket
-from mhw_xl.core.curves.curve import Curves
+from mhw_xl.core.curves.curve import Curves, content_of
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, Model
 from mhw_xl.core.surface.assembly import assemble
 from mhw_xl.core.surface.marks import Marks
-from mhw_xl.core.surface.surface import Surface
+from mhw_xl.core.surface.surface import VolSurface
 
-from .blocks import CAPS, LABELS, SWAPTIONS, Block, block_rows, read_block
+from .blocks import CAPS, LABELS, SWAPTIONS, VolBlock, block_rows, read_block
 
 _TITLE, _FORMAT = "MHW surface", "format 1"
 _OWN_NAMES = {_TITLE, "swaption_rows", "swaption_strikes", "swaption_vol_type", SWAPTIONS.header[0]}
@@ -26,17 +37,17 @@ _OWN_NAMES = {_TITLE, "swaption_rows", "swaption_strikes", "swaption_vol_type", 
 _WHOLE = "Select the whole of MHW_SURFACE's table."
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class _Stored:
     """`head` is the table's first two columns above its blocks, which are also a model table."""
 
-    head: Grid
+    head: Grid = field(compare=False)
     model: Model
     swaptions: Basket
     caps: Basket | None
 
 
-def surface_table(surface: Surface, status: str, model_cells: Grid) -> Table:
+def surface_table(surface: VolSurface, status: str, model_cells: Grid) -> Table:
     """The record of the calibration in `model_cells` is kept, for MHW_FRESHNESS."""
     model = surface.model
     head: Table = [[_TITLE, _FORMAT], ["status", status]]
@@ -74,7 +85,7 @@ def _count(head: dict[str, Cell], name: str, least: int) -> int:
     return int(number.value)
 
 
-def _take(block: Block, rows: Grid, head: dict[str, Cell]) -> tuple[Basket | None, Grid]:
+def _take(block: VolBlock, rows: Grid, head: dict[str, Cell]) -> tuple[Basket | None, Grid]:
     """The block at the top of `rows`, and the rows after it."""
     count = _count(head, f"{block.name}_rows", int(block is SWAPTIONS))
     if not count:
@@ -91,7 +102,7 @@ def _take(block: Block, rows: Grid, head: dict[str, Cell]) -> tuple[Basket | Non
     return read_block(block, own, strikes, lognormal), rows[count + 1 :]
 
 
-@remembered(16)
+@cached(16, context=reading_context)
 def _read_stored(grid: Grid) -> _Stored:
     top = next((at for at, row in enumerate(grid) if _TITLE in row), None)
     with located("model"):
@@ -125,7 +136,7 @@ def model_cells(grid: Grid) -> Grid:
     return stored.head if stored else grid
 
 
-@remembered(64)
+@cached(64, context=reading_context)
 def _read(grid: Grid, value_date: int) -> Dynamics | _Stored:
     return _stored(grid) or Dynamics.of(read_model(grid), value_date)
 
@@ -136,7 +147,7 @@ def read_dynamics(grid: Grid, value_date: int) -> Dynamics:
     return Dynamics.of(found.model, value_date) if isinstance(found, _Stored) else found
 
 
-@lru_cache(maxsize=16)
+@cached(16, key=lambda stored, curves: (stored, content_of(curves)))
 def _marks(stored: _Stored, curves: Curves) -> Marks:
     return Marks(assemble(stored.model, curves, stored.swaptions, None, stored.caps), curves)
 

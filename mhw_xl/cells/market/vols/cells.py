@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from mhw_xl.cells.values.dates import as_tenor, read_term, text_tenor
-from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, is_error, remembered
+from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, is_error, reading_context
 from mhw_xl.cells.values.meaning import Lexicon
 from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.values.table import Columns
 from mhw_xl.cells.vocabulary import vols
+from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.core.caching import cached
 
-LEXICON = Lexicon(MEANINGS, vols.MEANINGS, harmless_words=vols.HARMLESS)
+LEXICON = Lexicon(currency_meanings, index_meanings, MEANINGS, vols.MEANINGS, harmless_words=vols.HARMLESS)
 
 Rows = list[tuple[int, tuple[Cell, ...]]]
 Unplaced = list[tuple[Cell, Sequence[Cell]]]
@@ -54,26 +55,26 @@ def in_months(cells: Sequence[Cell], header: Cell) -> Sequence[Cell]:
     return [f"{number.value:g}m" if (number := as_number(cell)) and not number.unit else cell for cell in cells]
 
 
-@lru_cache(maxsize=1024)
+@cached(1024)
 def split_label(cell: Cell) -> tuple[Cell, Cell] | None:
     """The expiry and tenor of a label such as `5y5y` or `1Y x 9Y`."""
     match = re.fullmatch(r"([0-9]+ ?[a-z]+?) ?(?:x|into|[-/ *_])? ?([0-9]+ ?[a-z]+)", clean(cell))
     return (match[1], match[2]) if match and text_tenor(match[1]) is not None and text_tenor(match[2]) else None
 
 
-@remembered(1024)
+@cached(1024, context=reading_context)
 def is_term(cell: Cell) -> bool:
     return not is_blank(cell) and attempt(read_term, cell) is not None
 
 
-@lru_cache(maxsize=1024)
+@cached(1024)
 def is_tenor(cell: Cell) -> bool:
     """Stricter than a term, as it tells a grid's top row from a row of vols: a bare number must be whole months."""
     term = as_tenor(cell)
     return bool(term and not (as_number(cell) and term.days))
 
 
-@lru_cache(maxsize=1024)
+@cached(1024)
 def is_figure(cell: Cell) -> bool:
     return is_error(cell) or as_number(cell) is not None
 
@@ -88,7 +89,7 @@ def is_atm(cell: Cell) -> bool:
     return re.fullmatch(r"atmf?( vols?)?( ?\((bps?|%)\))?", clean(cell)) is not None
 
 
-@lru_cache(maxsize=1024)
+@cached(1024)
 def is_strike(cell: Cell) -> bool:
     """What can be no tenor: `2%`, `-50bp`, `-0.5` or `ATM+50`."""
     if number := as_number(cell):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from mhw_xl.cells.values import words
@@ -11,6 +10,11 @@ from mhw_xl.cells.values.meaning import COMMON, not_read
 from mhw_xl.cells.values.numbers import Unit, header_unit
 from mhw_xl.cells.values.options import OPTIONS
 from mhw_xl.cells.vocabulary import vols
+from mhw_xl.cells.vocabulary.indices import basis_named, own_currency, term_indices, term_titles
+from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.indices import Index
+from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 
 from .cells import LEXICON, VolTable, is_atm, is_figure, is_strike, is_term, said, split_label
@@ -27,20 +31,26 @@ _SHIFTS = [
 ]
 _STRIKE_UNIT = re.compile(rf"(?:{vols.STRIKE})(?: from atm)?[ ,(\[]*(?:in )?(%|bps?)")
 _STRIKE = re.compile(rf"\batmf? ?[+-] ?{_AMOUNT}|(?<=strike)[ :=]+-?{_AMOUNT}(?<=[%ps])")
-_REFUSED = {
-    "currency": "is not in EUR",
-    "index": "is not on Euribor 3m or 6m",
-    "exercise": "is not of European options",
-    "feature": "is not of plain swaptions or caps",
-    "product": "is not of swaptions, or of caps at flat vols",
-    "quantity": "is not of implied vols a year",
-    "business_days": "is not modified following",
-}
-_STANDARD = {"day_count": ("30/360", "30E/360"), "frequency": ("1y",)}
-"""Of the fixed leg."""
 
 
-class Statement(NamedTuple):
+def _refused() -> dict[str, str]:
+    """What to say of a topic whose value is `other`."""
+    return {
+        "currency": f"is not in {own_currency().code}",
+        "index": f"is not on {term_titles(term_indices())}",
+        "exercise": "is not of European options",
+        "feature": "is not of plain swaptions or caps",
+        "product": "is not of swaptions, or of caps at flat vols",
+        "quantity": "is not of implied vols a year",
+        "business_days": "is not modified following",
+    }
+
+
+def _index(word: str) -> Index | None:
+    return words.INDEX.get(word)
+
+
+class Caption(NamedTuple):
     facts: Facts
     is_understood: bool
 
@@ -69,27 +79,30 @@ def _take_shift(text: str) -> tuple[str, float | None]:
 def _conventions(found: dict[str, list[str]], subjects: set[str], of_caps: bool) -> Iterator[tuple[str, Any]]:
     """The index that a floating leg's frequency implies. Any other leg than the standard one is refused."""
     is_floating = of_caps or ("floating" in subjects and "fixed" not in subjects)
-    for topic, standard in _STANDARD.items():
+    main = own_currency().main_index
+    day_counts = (main.fixed_day_count, "30E/360") if main.fixed_day_count == "30/360" else (main.fixed_day_count,)
+    frequency = Term(main.fixed_months).label
+    for topic, standard in {"day_count": day_counts, "frequency": (frequency,)}.items():
         values = found.get(topic, [])
         has_both_legs = any(value in standard for value in values)
         for value in values:
             if value in standard and not (is_floating and topic == "day_count" and len(values) == 1):
                 continue
-            if value not in ("act/360", "3m", "6m") or not (is_floating or has_both_legs):
-                raise MhwError(
-                    "is not the standard convention: annual 30/360 against Euribor on ACT/360. Give vols for that."
-                )
+            if not (value == main.day_count or _index(value)) or not (is_floating or has_both_legs):
+                fixed = f"{MEANINGS['frequency'][frequency].split()[0]} {main.fixed_day_count}"
+                floating = f"{main.family} on {main.day_count.upper()}"
+                raise MhwError(f"is not the standard convention: {fixed} against {floating}. Give vols for that.")
             if topic == "frequency":
-                yield "index", int(value[0])
+                yield "index", _index(value)
 
 
-@lru_cache(maxsize=4096)
-def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Statement:
+@cached(4096, context=own_currency)
+def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Caption:
     """What a title says, or a cell under a header."""
     text, shift = _take_shift(clean(cell))
     reading, subjects = LEXICON.read(cell), {*said(cell, "subject"), *said(header, "subject")}
     if "person" in subjects and (not is_title or said(text.split()[0], "subject")):
-        return Statement((), True)
+        return Caption((), True)
     found: dict[str, list[str]] = {}
     for topic, value in reading.meanings:
         found.setdefault(topic, []).append(value)
@@ -105,7 +118,8 @@ def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> State
         is_understood = False  # vendors write OIS for the discounting too
     if "discounting" in subjects and "ois" not in indices:
         indices[:], is_understood = [index for index in indices if index == "other"], False
-    indices += ["other"] * ("3s6s" in indices)
+    if any(map(basis_named, indices)):
+        indices.append("other")
     if "premium" in quantities or "forward" in quantities:
         is_caption = is_title and not (reading.unknown or re.search("[0-9]", text))
         if ("premium" in quantities or is_caption) and "vol" not in text:
@@ -113,24 +127,25 @@ def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> State
         is_understood = False
     if "bermudan" in found.get("exercise", ()):
         found["exercise"].append("other")
-    for topic, complaint in _REFUSED.items():
+    for topic, complaint in _refused().items():
         if "other" in found.get(topic, ()):
-            raise MhwError(f"says that the table {complaint}. Give EUR swaption or cap vols, or correct it.")
+            code = own_currency().code
+            raise MhwError(f"says that the table {complaint}. Give {code} swaption or cap vols, or correct it.")
     if is_title and not subjects and (found.get("frequency", ["3m"]) != ["3m"] or not of_caps):
         is_understood &= found.pop("frequency", ["1y"]) == ["1y"]  # as in "Monthly report"
     if tenors := found.get("index_tenor"):
         if "fixed" in subjects and "floating" not in subjects:
             found.setdefault("frequency", []).extend(tenors)
-        elif "floating" in subjects and not {"3m", "6m"}.issuperset(tenors):
-            raise MhwError("is not Euribor 3m or 6m. Give vols on one of those.")
-        elif (is_understood and is_title and {"3m", "6m"}.issuperset(tenors)) or "floating" in subjects:
+        elif "floating" in subjects and not all(map(_index, tenors)):
+            raise MhwError(f"is not {term_titles(term_indices())}. Give vols on one of those.")
+        elif (is_understood and is_title and all(map(_index, tenors))) or "floating" in subjects:
             indices += tenors
         else:
             is_understood = False
     if "act/365f" in found.get("day_count", ()) and is_title and not subjects:
         found["day_count"].remove("act/365f")  # that of the time to expiry
     facts += _conventions(found, subjects, of_caps)
-    facts += [("index", int(index[0])) for index in indices if index in ("3m", "6m")]
+    facts += [("index", index) for index in map(_index, indices) if index]
     facts += [("vol_type", kind != "normal") for kind in found.get("vol_type", ())]
     facts += [("shifted", True)] * ("shifted" in found.get("vol_type", ()))
     facts += [("product", product) for product in found.get("product", ())]
@@ -140,10 +155,10 @@ def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> State
     facts += [("cash", True)] * (not methods and ("settlement" in found or "cash" in reading.unknown))
     if not is_figure(cell) and (unit := header_unit(take_strike_unit(text)[0])):
         facts.append(("units", unit))
-    return Statement(tuple(dict.fromkeys(facts)), is_understood and ("shift" not in subjects or shift is not None))
+    return Caption(tuple(dict.fromkeys(facts)), is_understood and ("shift" not in subjects or shift is not None))
 
 
-def statement(name: str, cell: Cell, header: Cell = None, is_title: bool = True, of_caps: bool = False) -> Statement:
+def statement(name: str, cell: Cell, header: Cell = None, is_title: bool = True, of_caps: bool = False) -> Caption:
     try:
         return _statement(cell, header, is_title, of_caps)
     except MhwError as error:

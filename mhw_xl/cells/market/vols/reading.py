@@ -1,7 +1,6 @@
 """Volatility quotes as a calibration basket."""
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from itertools import repeat
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import read_term
-from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_unquoted, label, located, remembered
+from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_unquoted, label, located, reading_context
 from mhw_xl.cells.values.numbers import (
     Unit,
     as_number,
@@ -25,10 +24,17 @@ from mhw_xl.cells.values.numbers import (
 from mhw_xl.cells.values.options import OPTIONS, Options
 from mhw_xl.cells.values.strikes import read_strike
 from mhw_xl.cells.vocabulary import vols
+from mhw_xl.cells.vocabulary.indices import own_currency
+from mhw_xl.core.caching import cached
 from mhw_xl.core.calibration.basket import Basket
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.terms import SPOT, Term, Terms
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.pricing.trades import Contracts, Product, Trades
+from mhw_xl.core.pricing.product import Product
+from mhw_xl.core.pricing.products.capfloor import CAP_FLOOR
+from mhw_xl.core.pricing.products.par_yield import PAR_YIELD
+from mhw_xl.core.pricing.products.swaption import SWAPTION
+from mhw_xl.core.pricing.trades import Contracts, Trades
 from mhw_xl.core.vols.formulas import QuotedVols
 
 from .cells import VolTable, is_bare, split_label
@@ -39,13 +45,13 @@ Row = dict[str, Any]
 """Cells by column, and under `facts` what the row's other cells say."""
 
 _PRODUCTS = {
-    "swaption": (Product.SWAPTION, 0.0),
-    "payer": (Product.SWAPTION, 1.0),
-    "receiver": (Product.SWAPTION, -1.0),
-    "par_yield": (Product.PAR_YIELD, 0.0),
-    "cap": (Product.CAPFLOOR, 1.0),
-    "floor": (Product.CAPFLOOR, -1.0),
-    "capfloor": (Product.CAPFLOOR, 0.0),
+    "swaption": (SWAPTION, 0.0),
+    "payer": (SWAPTION, 1.0),
+    "receiver": (SWAPTION, -1.0),
+    "par_yield": (PAR_YIELD, 0.0),
+    "cap": (CAP_FLOOR, 1.0),
+    "floor": (CAP_FLOOR, -1.0),
+    "capfloor": (CAP_FLOOR, 0.0),
 }
 _KINDS = words.Choice("a quoted option", {vols.PRODUCTS[name]: kind for name, kind in _PRODUCTS.items()})
 _SPREADS = (
@@ -56,7 +62,7 @@ _SPREADS = (
 
 class QuotedOption(NamedTuple):
     product: Product
-    index_months: int
+    floating: Index
     expiry: Term
     tenor: Term
     strike: float
@@ -64,12 +70,12 @@ class QuotedOption(NamedTuple):
 
     @property
     def name(self) -> str:
-        """`5y5y`, with whatever sets the quote apart from an ATM physical swaption on Euribor 6m."""
+        """`5y5y`, with whatever sets the quote apart from an ATM physical swaption on the main index."""
         product, index, expiry, tenor, strike, atm = self
-        parts = ["cap"] * (product == Product.CAPFLOOR)
+        parts = ["cap"] * (product is CAP_FLOOR)
         parts.append((" " if expiry.date or tenor.date else "").join([expiry.label, tenor.label]))
         parts[-1] += self.strike_name(strike, atm)
-        return " ".join(parts + ["par yield"] * (product == Product.PAR_YIELD) + ["3m"] * (index == 3))
+        return " ".join(parts + ["par yield"] * (product is PAR_YIELD)) + index.suffix
 
     @staticmethod
     def strike_name(strike: float, atm: bool) -> str:
@@ -101,10 +107,18 @@ class _Reader:
 
     def __init__(self, name: str, headers: Facts, options: Facts, facts: Facts, spreads: bool) -> None:
         self.headers, self.options, self.facts, self.spreads = dict(headers), dict(options), dict(facts), spreads
+        self._content = headers, options, facts, spreads
+        self._hash = hash(self._content)
         self.sides = ("vol",) if "vol" in self.headers else ("bid", "ask")
         for topic, value in facts:
             if self.options.get(topic, value) != value and topic not in self.headers:
                 raise MhwError(f"{name}: a header or a title contradicts the option {topic}. Change one.")
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Reader) and self._content == other._content
 
     def _setting(self, row: Row, name: str, default: Any) -> Any:
         cell = row.get(name)
@@ -121,12 +135,13 @@ class _Reader:
 
     def _kind(self, row: Row) -> tuple[Product, float]:
         named = dict(row.get("facts", ())).get("product") or self.facts.get("product")
-        product, sign = Product.CAPFLOOR if named == "cap" else Product.SWAPTION, 0.0
+        product: Product = CAP_FLOOR if named == "cap" else SWAPTION
+        sign = 0.0
         if not is_blank(row.get("product")):
             product, sign = _KINDS(row["product"])
         if not is_blank(row.get("side")):
-            sign = words.SIDES.get(product, words.SWAP_SIDE)(row["side"])
-        if product != Product.SWAPTION:
+            sign = words.sides(product)(row["side"])
+        if product is not SWAPTION:
             return product, sign
         settlement = self._setting(row, "settlement", None)
         if settlement is None and self._setting(row, "cash", False):
@@ -174,18 +189,16 @@ class _Reader:
             if not _in_basket(expiry, tenor, self.options.get("basket", ("all", SPOT))):
                 return None
             product, sign = self._kind(row)
-            if product != Product.CAPFLOOR and not row.keys() & {"tenor", "swaption"}:
+            if product is not CAP_FLOOR and not row.keys() & {"tenor", "swaption"}:
                 raise MhwError("a swaption needs an expiry and a tenor. Label it as 5y10y, or put Caps in the title.")
-            option = QuotedOption(product, self._setting(row, "index", 6), expiry, tenor, *self._strike(row))
+            index = self._setting(row, "index", own_currency().main_index)
+            option = QuotedOption(product, index, expiry, tenor, *self._strike(row))
             if self.spreads and option.atm and not option.strike:
                 return None
             return _Entry(option, self._quote(row), sign, _weight(row.get("weight")), option.name, source)
 
 
-_reader = lru_cache(maxsize=64)(_Reader)
-
-
-@remembered(2 * MOST_VOLS)
+@cached(2 * MOST_VOLS, context=reading_context)
 def _entry(reader: _Reader, cells: tuple[Cell, ...], place: str) -> _Entry | None:
     return reader.entry(dict(zip(reader.headers, cells, strict=True)), place)
 
@@ -269,7 +282,7 @@ def _context(table: VolTable, of_caps: bool) -> Context:
     return context(table, of_caps or not table.columns.cells.keys() & {"tenor", "swaption"})
 
 
-@remembered(8)
+@cached(8, context=reading_context)
 def titled(grid: Grid, name: str, of_caps: bool) -> Options:
     """What a table's titles and headers say of all its quotes."""
     return MappingProxyType(dict(_context(find_vols(grid, name, of_caps), of_caps).facts))
@@ -288,7 +301,7 @@ def read_vols(grid: Grid, options: Options, name: str, of_caps: bool = False, sp
     return _read_vols(grid, tuple(options.items()), name, of_caps, spreads)
 
 
-@remembered(16)
+@cached(16, context=reading_context)
 def _read_vols(grid: Grid, given: tuple[tuple[str, Any], ...], name: str, of_caps: bool, spreads: bool) -> Basket:
     table, options = find_vols(grid, name, of_caps), dict(given)
     columns = table.columns
@@ -297,7 +310,7 @@ def _read_vols(grid: Grid, given: tuple[tuple[str, Any], ...], name: str, of_cap
     said = _context(table, of_caps)
     cells: dict[str, Sequence[Any]] = {**columns.cells, **({"facts": said.rows} if said.rows else {})}
     headers = tuple((column, columns.headers.get(column)) for column in cells)
-    reader = _reader(name, headers, given, _facts(table, said, options, of_caps, spreads), spreads)
+    reader = _Reader(name, headers, given, _facts(table, said, options, of_caps, spreads), spreads)
     rows = list(zip(*cells.values(), strict=True))
     if len(rows) > MOST_VOLS and (count := sum(not is_unquoted(cell) for cell in columns[reader.sides[0]])) > MOST_VOLS:
         raise MhwError(f"{name} has {count:,} quotes, and the limit is {MOST_VOLS:,}. Remove some.")
@@ -316,7 +329,8 @@ def _read_vols(grid: Grid, given: tuple[tuple[str, Any], ...], name: str, of_cap
     _, quotes, signs, weights, names, sources = zip(*found.values(), strict=True)
     products, indexes, expiries, tenors, strikes, atm = zip(*found, strict=True)
     terms = Terms.of(expiries), Terms.of(tenors), Terms.of([SPOT], len(found))
-    contracts = Contracts(np.array(products, np.int64), np.array(indexes, np.int64), *terms)
+    product, index = (np.array([each.code for each in column], np.int64) for column in (products, indexes))
+    contracts = Contracts(product, index, *terms)
     trades = Trades(contracts, np.array(strikes), np.array(atm), np.array(signs), np.ones(len(found)))
     quoted = QuotedVols(*map(np.array, zip(*quotes, strict=True)))
     return Basket(trades, quoted, np.array(weights), names, sources, said.remark and f"{name} {said.remark}")

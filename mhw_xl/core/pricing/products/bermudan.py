@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask, Segments
-from mhw_xl.core.dates.calendar import target
 from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.dates.schedule import Periods, Rolls, first_rows
 from mhw_xl.core.dates.serials import years
@@ -13,11 +12,13 @@ from mhw_xl.core.model import kernel, lattice
 from mhw_xl.core.model.dynamics import GAMMA, A, Dynamics
 from mhw_xl.core.model.exercise_boundary import TIE
 from mhw_xl.core.pricing.batch import Batch, KeyDates, Style, Verdicts
-from mhw_xl.core.pricing.trades import Contracts, Product
+from mhw_xl.core.pricing.declaration import Exposure, Marking, Optionality, Payment, Vega
+from mhw_xl.core.pricing.legs import SWAP_TERMS, swap_periods
+from mhw_xl.core.pricing.product import PAYER_OR_RECEIVER, Dating, Strike, register_product
 from mhw_xl.core.pricing.underlying import Underlying, Value
 
 from .inductions import solved
-from .swap import Swap, swap_periods
+from .swap import Swap
 from .swaption import Swaption, exercised_on
 
 _HARDLY_ANY_SIGMA = 1e-9
@@ -28,7 +29,7 @@ def _both_pay(periods: Periods) -> Mask:
 
 
 @dataclass(frozen=True)
-class Rights:
+class ExerciseSchedule:
     """Every exercise date of a batch of swaptions, by trade, with the row and the `start` of the swap that it opens.
 
     `taken` lists the rows of each right's swap, one right after another, and `options` tells them apart.
@@ -42,10 +43,10 @@ class Rights:
     taken: Ints
 
     @classmethod
-    def of(cls, batch: Batch) -> "Rights":
+    def of(cls, batch: Batch) -> "ExerciseSchedule":
         periods = batch.periods
         opens, trades = periods.swaps.first, Segments.singles(periods.swaps.size)
-        if batch.product == Product.BERMUDAN:
+        if batch.product.is_bermudan:
             opens, trades = (
                 first_rows(_both_pay(periods)),
                 Segments(periods.swaps.sum(_both_pay(periods).astype(np.int64))),
@@ -82,7 +83,7 @@ def induct(
     through the state's variance on its date, (parameters, rights).
     """
     periods, today = underlying.periods, underlying.batch.value_date
-    held, weights = Rights.of(underlying.batch), underlying.weights(strike)
+    held, weights = ExerciseSchedule.of(underlying.batch), underlying.weights(strike)
     origin = held.start[held.trades.last]
     times = (np.array([periods.start, periods.end]) - periods.swaps.spread(origin)) / TIME_BASIS
     loadings, decayed = dynamics.loadings(times)
@@ -118,13 +119,12 @@ def induct(
 
 
 class Bermudan(Swaption):
-    product = Product.BERMUDAN
+    pays_swap = True
     unpriceable = "model: the volatility is too large for the Bermudan grid. Check a and sigma."
 
     def vet(self, dates: KeyDates, style: Style, verdicts: Verdicts) -> None:
-        rolls = Rolls(
-            dates.start, dates.end, dates.roll_day, max(style.fixed_months, style.floating.months), style.stub
-        )
+        months = max(style.fixed_months, style.floating.period_months)
+        rolls = Rolls(style.calendar, dates.start, dates.end, dates.roll_day, months, style.stub)
         is_over = np.where(rolls.counts > 1, style.exercise_dates(rolls.last_start), dates.expiry) < style.today
         exercised, past = exercised_on(dates), "every exercise date from {expiry} on is in the past"
         verdicts.fault(is_over & (exercised > style.today), "exercised: it is after the last exercise date. Check it.")
@@ -146,9 +146,7 @@ class Bermudan(Swaption):
         missed = (style.exercise_dates(periods.begins[opens]) < style.today) & periods.swaps.spread(is_running)[opens]
         periods = periods.keep(~np.repeat(missed, np.diff(opens, append=len(periods.end))))
         start = periods.begins[periods.swaps.first]
-        return Batch(
-            self.product, style, periods, start, np.where(is_running, style.exercise_dates(start), dates.expiry)
-        )
+        return Batch(self, style, periods, start, np.where(is_running, style.exercise_dates(start), dates.expiry))
 
     def value(
         self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
@@ -161,17 +159,18 @@ class Bermudan(Swaption):
             np.copyto(value.d_model, np.asarray(limit.d_model), where=is_worthless)
         return value
 
+    def value_by_date(
+        self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
+    ) -> tuple[Value, Floats | None]:
+        value, _, by_date = induct(underlying, strike, sign, dynamics, derivatives)
+        return value, by_date
+
 
 class ExercisedBermudan(Swap):
     """The rest of the swap, from the period that the exercise opened."""
 
-    product = Product.EXERCISED_BERMUDAN
-
-    def dates(self, contracts: Contracts, today: int) -> KeyDates:
-        return Swaption().dates(contracts, today)
-
     def _start(self, dates: KeyDates, style: Style) -> Ints:
-        return target().add_business_days(exercised_on(dates), style.notice)
+        return style.calendar.add_business_days(exercised_on(dates), style.notice)
 
     def vet(self, dates: KeyDates, style: Style, verdicts: Verdicts) -> None:
         is_valid = np.zeros(len(dates.end), bool)
@@ -190,4 +189,42 @@ class ExercisedBermudan(Swap):
     def batch(self, dates: KeyDates, style: Style) -> Batch:
         periods, start = self.periods(dates, style), self._start(dates, style)
         periods = periods.keep(periods.begins >= periods.swaps.spread(start))
-        return Batch(self.product, style, periods, start, exercised_on(dates))
+        return Batch(self, style, periods, start, exercised_on(dates))
+
+
+EXERCISED_BERMUDAN = register_product(
+    ExercisedBermudan(
+        code=10,
+        names="",
+        sides={},
+        terms=frozenset(),
+        dating=Dating.FROM_EXPIRY,
+        strike=Strike.RATE,
+        optionality=Optionality.NONE,
+        payment=Payment.AT_END,
+        marking=Marking.MODEL,
+        vega=Vega.NONE,
+        exposure=Exposure.CASH_FLOWS,
+        exercised_into=None,
+        cash_flows_of="",
+    )
+)
+
+
+BERMUDAN = register_product(
+    Bermudan(
+        code=3,
+        names="bermudan berm bermudan_swaption",
+        sides=PAYER_OR_RECEIVER,
+        terms=frozenset({*SWAP_TERMS, "notice", "exercised", "spread", "amortisation", "annuity", "cash_price"}),
+        dating=Dating.FROM_EXPIRY,
+        strike=Strike.RATE,
+        optionality=Optionality.BERMUDAN,
+        payment=Payment.AT_END,
+        marking=Marking.OWN_FIT,
+        vega=Vega.OPTION,
+        exposure=Exposure.RIGHTS_TO_SWAP,
+        exercised_into=EXERCISED_BERMUDAN,
+        cash_flows_of="the Bermudan's underlying",
+    )
+)

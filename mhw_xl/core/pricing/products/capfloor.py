@@ -1,19 +1,14 @@
 """Caps and floors, which are sums of one-period swaptions."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from mhw_xl.core.arrays import Floats, Mask
+from mhw_xl.core.arrays import Mask
 from mhw_xl.core.dates.schedule import Rolls
-from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.pricing.batch import Batch, KeyDates, Style, Verdicts
-from mhw_xl.core.pricing.trades import Product
-from mhw_xl.core.pricing.underlying import Underlying, Value
-
-from .definition import Definition
-from .swap import swap_periods, unpaid
-from .swaption import european
+from mhw_xl.core.pricing.declaration import Exposure, Marking, Optionality, Payment, Vega
+from mhw_xl.core.pricing.european import EuropeanOptions
+from mhw_xl.core.pricing.legs import unpaid
+from mhw_xl.core.pricing.product import Dating, Strike, register_product
 
 
 def _is_from_spot(dates: KeyDates) -> Mask:
@@ -22,12 +17,11 @@ def _is_from_spot(dates: KeyDates) -> Mask:
     return (start.date == 0) & (start.months == 0) & (start.days == 0)
 
 
-class CapFloor(Definition):
-    product = Product.CAPFLOOR
-
+class CapFloor(EuropeanOptions):
     def vet(self, dates: KeyDates, style: Style, verdicts: Verdicts) -> None:
         super().vet(dates, style, verdicts)
-        is_single = Rolls(dates.start, dates.end, dates.roll_day, style.floating.months, style.stub).counts == 1
+        months = style.floating.period_months
+        is_single = Rolls(style.calendar, dates.start, dates.end, dates.roll_day, months, style.stub).counts == 1
         verdicts.fault(
             is_single & _is_from_spot(dates),
             "tenor: a cap from spot leaves out its first period, so none is left. Lengthen it.",
@@ -38,28 +32,23 @@ class CapFloor(Definition):
         is_held = np.ones(len(periods.end), bool)
         is_held[periods.swaps.first] = ~_is_from_spot(dates)
         caplets = unpaid(periods.keep(is_held).alone(), style)
-        return Batch(self.product, style, caplets, dates.start, dates.expiry, is_strip=True)
-
-    def value(
-        self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
-    ) -> Value:
-        return european(underlying, strike, sign, dynamics, derivatives)
+        return Batch(self, style, caplets, dates.start, dates.expiry)
 
 
-class SwapFloor(Definition):
-    """The floor on a swap's floating rate, which the swap's payer holds."""
-
-    product = Product.SWAP_FLOOR
-
-    def batch(self, dates: KeyDates, style: Style) -> Batch:
-        periods = unpaid(swap_periods(dates, style), style)
-        floating = periods.keep(periods.end > periods.start)
-        whole, kept = floating.whole or floating, floating.kept
-        floorlets = replace(floating, fixed_accrual=floating.accrual, opened=None, whole=whole, kept=kept)
-        return Batch(self.product, style, floorlets, dates.start, dates.expiry, is_strip=True)
-
-    def value(
-        self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
-    ) -> Value:
-        floors = european(underlying, strike, -np.ones(len(sign)), dynamics, derivatives)
-        return floors.scaled(sign, underlying.periods.swaps)
+CAP_FLOOR = register_product(
+    CapFloor(
+        code=4,
+        names="capfloor cap floor",
+        sides={"cap": 1.0, "floor": -1.0},
+        terms=frozenset({"roll", "stub", "amortisation", "straddle"}),
+        dating=Dating.FROM_SPOT,
+        strike=Strike.ANY_RATE,
+        optionality=Optionality.EACH_PERIOD,
+        payment=Payment.AT_END,
+        marking=Marking.CAPLET_VOLS,
+        vega=Vega.OPTION,
+        exposure=Exposure.RIGHTS_TO_SWAP,
+        exercised_into=None,
+        cash_flows_of="the cap's or floor's underlying",
+    )
+)

@@ -5,10 +5,10 @@ built, which is too large to keep. So a batch whose derivatives were wanted last
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from mhw_xl.core.arrays import Floats, Ints
+from mhw_xl.core.caching import cached
 from mhw_xl.core.model.lattice import Induction
 
 Problem = tuple[Floats, Floats, Ints, Floats]
@@ -22,7 +22,7 @@ class _Last(NamedTuple):
     were_wanted: bool = False
 
 
-@lru_cache(maxsize=32)
+@cached(32)
 def _shelf(exercise_dates: bytes) -> list[_Last]:
     return [_Last()]
 

@@ -1,25 +1,27 @@
 """Swaptions settled in cash at the par yield: one integral over the state, from the kernel's exercise boundary."""
 
-from functools import cache
-
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Mask
+from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.schedule import Rolls
 from mhw_xl.core.model import kernel
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.model.exercise_boundary import REACH, all_roots, boundary
 from mhw_xl.core.pricing.batch import KeyDates, Style, Verdicts
-from mhw_xl.core.pricing.trades import Product
+from mhw_xl.core.pricing.declaration import Exposure, Marking, Optionality, Payment, Vega
+from mhw_xl.core.pricing.european import Loadings
+from mhw_xl.core.pricing.legs import SWAP_TERMS
+from mhw_xl.core.pricing.product import PAYER_OR_RECEIVER, Dating, Strike, register_product
 from mhw_xl.core.pricing.underlying import Underlying, Value
 
-from .swaption import Loadings, Swaption
+from .swaption import Swaption
 
 _TAIL = 8.0
 _LARGEST_LOADING = 5.0
 
 
-@cache
+@cached(1)
 def _legendre() -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(64)
     return (nodes[:, None] + 1) / 2, weights[:, None] / 2
@@ -84,7 +86,8 @@ def _integral(underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dy
 
 
 class ParYieldSwaption(Swaption):
-    product = Product.PAR_YIELD
+    pays_swap = True
+    seconds_a_period = 2.4e-6
     batch_periods = Swaption.batch_periods // 16
     unpriceable = (
         "model: the swap rate can come near -100%, where the cash annuity has no value. Lower sigma or raise a."
@@ -92,7 +95,7 @@ class ParYieldSwaption(Swaption):
 
     def vet(self, dates: KeyDates, style: Style, verdicts: Verdicts) -> None:
         super().vet(dates, style, verdicts)
-        fixed = Rolls(dates.start, dates.end, dates.roll_day, style.fixed_months)
+        fixed = Rolls(style.calendar, dates.start, dates.end, dates.roll_day, style.fixed_months)
         unit = "years" if style.fixed_months == 12 else "fixed periods"
         verdicts.fault(
             fixed.date(fixed.counts) != dates.start,
@@ -106,3 +109,22 @@ class ParYieldSwaption(Swaption):
         self, underlying: Underlying, strike: Floats, sign: Floats, dynamics: Dynamics, derivatives: bool
     ) -> Value:
         return _integral(underlying, strike, sign, dynamics, derivatives)
+
+
+PAR_YIELD = register_product(
+    ParYieldSwaption(
+        code=2,
+        names="swaption_par_yield par_yield",
+        sides=PAYER_OR_RECEIVER,
+        terms=frozenset({*SWAP_TERMS, "notice", "exercised", "straddle"}),
+        dating=Dating.FROM_EXPIRY,
+        strike=Strike.RATE,
+        optionality=Optionality.EUROPEAN,
+        payment=Payment.CASH_ANNUITY,
+        marking=Marking.OWN_FIT,
+        vega=Vega.OPTION,
+        exposure=Exposure.RIGHTS_TO_SWAP,
+        exercised_into=None,
+        cash_flows_of="the swaption's underlying",
+    )
+)

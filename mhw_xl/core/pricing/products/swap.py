@@ -1,27 +1,40 @@
-"""Fixed against Euribor or €STR, and the 6m swap of a basis swap."""
+"""Fixed against a term or an overnight index, and the floor on its rate."""
 
-from mhw_xl.core.arrays import Floats
-from mhw_xl.core.dates.schedule import Periods, build_periods
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mhw_xl.core.arrays import Floats, Ints
+from mhw_xl.core.dates.schedule import Periods
+from mhw_xl.core.errors import wording
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.model.kernel import PAYER
-from mhw_xl.core.pricing.batch import KeyDates, Style
-from mhw_xl.core.pricing.trades import Product
+from mhw_xl.core.pricing.batch import Batch, KeyDates, Style
+from mhw_xl.core.pricing.declaration import Exposure, Marking, Optionality, Part, Payment, Priced, Role, Vega
+from mhw_xl.core.pricing.european import EuropeanOptions
+from mhw_xl.core.pricing.legs import SWAP_TERMS, swap_periods, unpaid
+from mhw_xl.core.pricing.product import PAYER_OR_RECEIVER, Dating, Refusal, Strike, register_product
+from mhw_xl.core.pricing.trades import Trades
 from mhw_xl.core.pricing.underlying import Underlying, Value
 
-from .definition import Definition
 
+class Swap(Priced):
+    pays_swap = True
 
-def swap_periods(dates: KeyDates, style: Style) -> Periods:
-    fixed = style.day_count, style.fixed_months
-    return build_periods(dates.start, dates.end, dates.roll_day, style.floating.months, *fixed, style.stub)
+    def refusals(self, trades: Trades) -> Iterator[Refusal]:
+        if trades.floor is not None:
+            overnight = trades.contracts.currency.overnight
+            rows = ~np.isnan(trades.floor) & (trades.contracts.index == overnight.code)
+            message = f"on {overnight.title} it may be daily or by period, and is not priced. Clear it."
+            yield Refusal(rows, "floor", message)
 
-
-def unpaid(periods: Periods, style: Style) -> Periods:
-    return periods.keep(style.paid(periods.end) > style.today)
-
-
-class Swap(Definition):
-    product = Product.SWAP
+    def riders(self, trades: Trades, rows: Ints) -> Iterator[Part]:
+        """The payer receives the floating rate, and so holds the floor on it."""
+        if trades.floor is not None and len(rows := rows[~np.isnan(trades.floor[rows])]):
+            swaps, count = trades[rows], len(rows)
+            terms = {"strike": swaps.floor, "atm": np.zeros(count, bool), "sign": -np.ones(count), "spread": None}
+            yield Part(swaps.as_product(SWAP_FLOOR, **terms), Role.ADDED, swaps.sign, rows)
 
     def periods(self, dates: KeyDates, style: Style) -> Periods:
         return unpaid(swap_periods(dates, style), style)
@@ -37,7 +50,51 @@ class Swap(Definition):
         return underlying.through_weights(price, underlying.weights(strike), signs, None)
 
 
-class BasisSwap(Swap):
-    """Its 3m swap is a part of its own."""
+class SwapFloor(EuropeanOptions):
+    def lacks_model(self) -> str:
+        return f"floor: a floor is an option, and needs the model. {wording.get().give_model}."
 
-    product = Product.BASIS_SWAP
+    def batch(self, dates: KeyDates, style: Style) -> Batch:
+        periods = unpaid(swap_periods(dates, style), style)
+        floating = periods.keep(periods.end > periods.start)
+        whole, kept = floating.whole or floating, floating.kept
+        floorlets = replace(floating, fixed_accrual=floating.accrual, opened=None, whole=whole, kept=kept)
+        return Batch(self, style, floorlets, dates.start, dates.expiry)
+
+
+SWAP = register_product(
+    Swap(
+        code=0,
+        names="swap irs interest_rate_swap",
+        sides=PAYER_OR_RECEIVER,
+        terms=frozenset({*SWAP_TERMS, "spread", "floor", "amortisation", "annuity", "overnight"}),
+        dating=Dating.FROM_SPOT,
+        strike=Strike.RATE,
+        optionality=Optionality.NONE,
+        payment=Payment.AT_END,
+        marking=Marking.MODEL,
+        vega=Vega.NONE,
+        exposure=Exposure.CASH_FLOWS,
+        exercised_into=None,
+        cash_flows_of="",
+    )
+)
+
+
+SWAP_FLOOR = register_product(
+    SwapFloor(
+        code=11,
+        names="",
+        sides={},
+        terms=frozenset(),
+        dating=Dating.FROM_SPOT,
+        strike=Strike.ANY_RATE,
+        optionality=Optionality.EACH_PERIOD,
+        payment=Payment.AT_END,
+        marking=Marking.CAPLET_VOLS,
+        vega=Vega.OPTION,
+        exposure=Exposure.RIGHTS_TO_SWAP,
+        exercised_into=None,
+        cash_flows_of="the floor's underlying",
+    )
+)
