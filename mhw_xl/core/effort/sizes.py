@@ -85,14 +85,19 @@ def _of_part(trades: Trades, today: int, is_sound: Mask) -> Sizes:
     return Sizes(start, end, np.ones(count), periods, rights, seconds, (rights > 0) & ~in_cash, *kinds)
 
 
+def _nothing(count: int) -> Sizes:
+    """Of trades that have ended."""
+    days, amounts, kinds = np.zeros((2, count), np.int64), np.zeros((3, count)), np.zeros((6, count), bool)
+    return Sizes(days[0], days[1], np.ones(count), *amounts, *kinds)
+
+
 def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
     is_sound, products = np.ones(len(trades), bool), np.zeros(len(trades), np.int64)
     is_sound[list(remarks.faults)] = False
-    whole = None
-    for part in parts(trades):
+    whole = _nothing(len(trades))
+    for part in parts(trades, remarks.faults):
         rows = np.arange(len(trades)) if part.rows is None else part.rows
         own = _of_part(part.trades, today, is_sound[rows])
-        whole = whole or own[np.zeros(len(trades), np.int64)]  # each row is then filled by its first part
         if part.role is Role.FIRST:
             products[rows] = part.trades.contracts.product
             for column, values in zip(whole.columns(), own.columns(), strict=True):
@@ -102,5 +107,4 @@ def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
         whole.rights[rows] += own.rights
         for name in ("leaves_swap", "has_own_fit", "is_swaption", "is_bermudan"):
             getattr(whole, name)[rows] |= getattr(own, name)
-    assert whole
     return whole

@@ -1,11 +1,9 @@
 """Trades as the parts that are priced: a package's, a straddle's two sides, a swap and the floor on its rate."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
-
-from mhw_xl.core.arrays import Ints
 
 from .declaration import Package, Part, Priced, Role
 from .trades import Trades
@@ -21,21 +19,20 @@ def _within(outer: Part, inner: Part) -> Part:
     return Part(inner.trades, role, weight, inner.rows if outer.rows is None else outer.rows[at])
 
 
-def _rows_of(trades: Trades, code: int) -> Ints:
-    return np.flatnonzero(trades.contracts.product == code)
-
-
 def _of_priced(trades: Trades) -> Iterator[Part]:
     yield Part(trades, Role.FIRST)
     if trades.straddle is not None and len(rows := np.flatnonzero(trades.straddle)):
         yield Part(replace(trades[rows], sign=-trades.sign[rows]), Role.ADDED, rows=rows)
     for product in trades.contracts.products:
         assert isinstance(product, Priced)
-        yield from product.riders(trades, _rows_of(trades, product.code))
+        yield from product.riders(trades, np.flatnonzero(trades.contracts.product == product.code))
 
 
-def parts(trades: Trades) -> Iterator[Part]:
-    """Each holds only `Priced` products, and a trade's first part comes before its others."""
+def parts(trades: Trades, at_fault: Collection[int] = ()) -> Iterator[Part]:
+    """Each holds only `Priced` products, and a trade's first part comes before its others.
+
+    A package that is at fault has none, so it can rely on what its refusals ask for.
+    """
     packages = [product for product in trades.contracts.products if isinstance(product, Package)]
     if not packages:
         yield from _of_priced(trades)
@@ -44,10 +41,12 @@ def parts(trades: Trades) -> Iterator[Part]:
     if len(rows := np.flatnonzero(~trades.contracts.where(packages.__contains__))):
         wholes.append(Part(trades[rows], Role.FIRST, rows=rows))
     for package in packages:
-        rows = _rows_of(trades, package.code)
-        listed = package.parts(trades[rows])
-        if [part.role is Role.FIRST for part in listed] != [True] + [False] * (len(listed) - 1):
-            raise TypeError(f"The first part of a {package.name}, and no other, must have the role FIRST.")
-        wholes += [part._replace(rows=rows) for part in listed]
+        is_own = trades.contracts.product == package.code
+        is_own[list(at_fault)] = False
+        if len(rows := np.flatnonzero(is_own)):
+            first, *others = package.parts(trades[rows])
+            if first.role is not Role.FIRST or any(part.role is Role.FIRST for part in others):
+                raise TypeError(f"The first part of a {package.name}, and no other, must have the role FIRST.")
+            wholes += [part._replace(rows=rows) for part in (first, *others)]
     for whole in wholes:
         yield from (_within(whole, part) for part in parts(whole.trades))

@@ -85,4 +85,4 @@ def positions(trades: Trades, curves: Curves, source: VolSource, remarks: Remark
     """
     if trades.amortisation is not None:
         trades = _with_annuity_rates(trades, curves, remarks)
-    return _of_parts(parts(trades), curves, source, remarks)
+    return _of_parts(parts(trades, remarks.faults), curves, source, remarks)

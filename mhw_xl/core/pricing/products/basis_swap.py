@@ -20,8 +20,8 @@ class BasisSwap(Package):
 
     def parts(self, trades: Trades) -> list[Part]:
         """Its payer pays the basis against the longer index, and so gains as the basis widens."""
-        count, bases = len(trades), trades.contracts.currency.bases
-        shorter = np.full(count, bases[0].shorter.code) if bases else trades.contracts.index  # else it is at fault
+        count = len(trades)
+        shorter = np.full(count, trades.contracts.currency.bases[0].shorter.code)
         other = trades.as_product(SWAP, index=shorter, strike=np.zeros(count), sign=-trades.sign)
         return [Part(trades.as_product(SWAP), Role.FIRST), Part(other, Role.BASIS)]
 
