@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from mhw_xl.cells.vocabulary.indices import index_headers
 from mhw_xl.excel.files.saving import check_target, save
 from mhw_xl.excel.files.tables import workbook
 
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--smile", type=Path, metavar="FILE", help="rows such as 5y10y against offsets such as -50bp")
     add("--smile-spreads", action="store_true", help="the smile holds differences from the ATM vol")
     add("--caps", type=Path, metavar="FILE", help="flat cap vols, with maturities down and strikes across")
-    add("--fixings", type=Path, metavar="FILE", help="past rates: columns Date, ESTR, Euribor 3m, Euribor 6m")
+    add("--fixings", type=Path, metavar="FILE", help=f"past rates: columns Date, {', '.join(index_headers())}")
     add("--credit", type=Path, metavar="FILE", help="a row for each netting set; adds the sheets XVA and Exposure")
 
     add = parser.add_argument_group("options of the worksheet functions").add_argument

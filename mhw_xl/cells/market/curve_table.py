@@ -31,7 +31,7 @@ from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.bootstrap import bootstrap
 from mhw_xl.core.curves.checks import LARGEST_BASIS
 from mhw_xl.core.curves.curve import ZERO_RATE_RANGE, Curve, Curves, Pillar, remark, with_remarks
-from mhw_xl.core.curves.instruments import Kind, Quote
+from mhw_xl.core.curves.instruments import WITH_CONVEXITY, Kind, Quote
 from mhw_xl.core.curves.interpolation import NodeDates
 from mhw_xl.core.dates.conventions import TIME_BASIS
 from mhw_xl.core.dates.indices import CURRENCIES, Basis, Currency, Index
@@ -74,7 +74,7 @@ _MOST_NODES = {"cubic": 1000, "log_linear": 40_000, "linear_zero": 40_000}
 def _far_apart(basis: Basis, quotes: Mapping[Index, Sequence[Quote]]) -> str:
     """A remark if two indices' swaps are too far apart, as they are when their basis has been taken for rates."""
     rates = {quote.instrument: quote.rate for quote in quotes.get(basis.longer, ())}
-    for quote in quotes.get(basis.shorter, ()):
+    for quote in quotes[basis.shorter]:
         kind, end = quote.instrument.kind, quote.instrument.end
         gap = abs(rates.get(quote.instrument, quote.rate) - quote.rate)
         if kind == Kind.SWAP and end.months >= 24 and gap > LARGEST_BASIS:
@@ -91,6 +91,8 @@ def _zeros(quotes: Mapping[Index, Sequence[Quote]], index: Index) -> str:
         quoted = (quote for quote in quotes[curve] if not math.isnan(quote.rate))
         return [quote for quote in quoted if (quote.instrument.kind == Kind.BASIS) == is_basis]
 
+    if all(quote.rate for quote in quotes[index]):
+        return ""
     outright, basis = of(index, False), of(index, True)
     if outright and not any(quote.rate or quote.instrument.kind == Kind.FUTURE for quote in outright):
         if any(abs(quote.rate) > LARGEST_BASIS for other in quotes for quote in of(other, False)) and len(outright) > 1:
@@ -151,7 +153,7 @@ def build_curves(today: int, tables: Mapping[Index, Sequence[NamedGrid]], option
         ]
     for index in quotes:
         remarks[index].append(_zeros(quotes, index))
-    for basis in currency.bases:
+    for basis in (basis for basis in currency.bases if basis.shorter in quotes):
         remarks[basis.shorter].append(_far_apart(basis, quotes))
     model = None if None in parameters else Model(options["a"], options["sigma"], options["gamma"])
     ordered = {index: quotes[index] for index in currency.indices if index in quotes}
@@ -163,7 +165,7 @@ def build_curves(today: int, tables: Mapping[Index, Sequence[NamedGrid]], option
 def _status(pillar: Pillar) -> str:
     if not pillar.used:
         return "unused: another instrument ends within a week"
-    if pillar.instrument.kind not in (Kind.FRA, Kind.FUTURE):
+    if pillar.instrument.kind not in WITH_CONVEXITY:
         return "used"
     return "used, convexity neglected" if pillar.convexity is None else "used, convexity removed"
 

@@ -177,7 +177,6 @@ def is_period(cell: Cell) -> bool:
     return len(ends) == 2 and all(_as_term(end) is not None for end in ends)
 
 
-@cached(4096, context=reading_context)
 def is_instrument(cell: Cell) -> bool:
     """Whether a cell is text that names an instrument of any curve."""
     text = _bare(cell)

@@ -32,7 +32,7 @@ from . import breakdowns, waits
 
 MEANINGS = {
     "price": "Today's value, for the notional.",
-    "forward": "The forward swap rate or Euribor forward; for a cap, the strike at which it equals the floor.",
+    "forward": "The forward rate of the swap or the period; for a cap, the strike at which it equals the floor.",
     "rate": "The contract's rate: the forward plus the convexity.",
     "convexity": "The contract's rate less the forward, as a decimal.",
     "strike": "The strike, with ATM resolved.",

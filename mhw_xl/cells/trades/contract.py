@@ -16,7 +16,6 @@ from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.vocabulary import choices
 from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, OURS, basis_named, index_of_tenor, own_currency, term_titles
 from mhw_xl.core.arrays import Floats
-from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
@@ -43,7 +42,6 @@ _POSITION = words.Choice("a position", {spellings: name for name, spellings in c
 _UNDERLYING = {"swaption": ("swap",), "stir_option": ("future",), "basis_swap": ("swap",)}
 
 
-@cached(8, context=own_currency)
 def _only_priced() -> dict[str, tuple[str | float | None, str]]:
     """By topic, the one value that is priced, and how to say it."""
     currency = own_currency()
@@ -251,8 +249,9 @@ def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
     said = [_on_its_leg(statement, product) for statement in said]
     if isinstance(product, Priced) and product.is_bermudan:
         said = _without_usual_exercise(said)
+    only_priced = _only_priced()
     for statement in said:
-        value, only = _only_priced().get(statement.topic, (statement.value, ""))
+        value, only = only_priced.get(statement.topic, (statement.value, ""))
         if statement.value != value:
             raise MhwError(f"{statement.source} is not priced, only {only}. Correct it, or take the trade out.")
     index, method = _index(said, product), None

@@ -40,7 +40,6 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _LONGEST = 100
 
 
-@cached(256)
 def month_named(word: str) -> int | None:
     word = unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode()
     months = [n for n, names in enumerate(_MONTH_NAMES, 1) if any(name.startswith(word) for name in names.split())]

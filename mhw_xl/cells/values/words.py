@@ -25,7 +25,6 @@ def key(cell: Cell) -> str:
     return f"{cell:g}" if isinstance(cell, float) else re.sub(r"[\s_./:-]", "", clean(cell))
 
 
-@cached(4096)
 def heading(cell: Cell) -> str:
     """The key of a header, without its unit or anything in brackets."""
     return key(re.sub(r"[(\[].*?[)\]]|[ _,]+(in )?(bps?|%|pct|percent|decimals?)$|%", "", clean(cell)))

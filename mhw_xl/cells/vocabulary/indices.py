@@ -4,8 +4,7 @@ A table is read in one currency, that of the curves beside it. `6m` and `OIS` ar
 another's is `other`, which the readers refuse.
 """
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from contextvars import ContextVar
 
 from mhw_xl.core.dates.currencies import DEFAULT_CURRENCY, euribor_spellings
@@ -37,13 +36,17 @@ _currency: ContextVar[Currency] = ContextVar("currency", default=DEFAULT_CURRENC
 own_currency = _currency.get
 
 
-@contextmanager
-def read_in(currency: Currency) -> Iterator[None]:
-    token = _currency.set(currency)
-    try:
-        yield
-    finally:
-        _currency.reset(token)
+class read_in:
+    """Within it, tables and options are read in a currency."""
+
+    def __init__(self, currency: Currency) -> None:
+        self._currency = currency
+
+    def __enter__(self) -> None:
+        self._token = _currency.set(self._currency)
+
+    def __exit__(self, *error: object) -> None:
+        _currency.reset(self._token)
 
 
 def alternatives(names: Iterable[str]) -> str:

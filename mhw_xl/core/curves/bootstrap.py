@@ -15,7 +15,7 @@ from mhw_xl.core.model.dynamics import Dynamics, Model
 
 from .checks import check_basis, check_quotes
 from .curve import ZERO_RATE_RANGE, Curve, Curves, Nodes, Pillar
-from .instruments import Instrument, Kind, Quote, instrument_dates
+from .instruments import WITH_CONVEXITY, Instrument, Kind, Quote, instrument_dates
 from .interpolation import Interpolation
 from .par_rates import Market, Setting, StripRates, strip_of
 
@@ -47,7 +47,7 @@ class _Quoted:
 
     def curve(self, nodes: Nodes, errors: Floats) -> Curve:
         strip = self.strip
-        convexities = [None if kind in (Kind.FRA, Kind.FUTURE) else 0.0 for kind, *_ in strip.instruments]
+        convexities = [None if instrument.kind in WITH_CONVEXITY else 0.0 for instrument in strip.instruments]
         if self.convexity is not None:
             convexities = (0.0 - (1 / strip.span + self.rates) * np.expm1(-self.convexity)).tolist()
         columns = strip.end.tolist(), self.rates.tolist(), strip.used.tolist(), errors.tolist(), convexities

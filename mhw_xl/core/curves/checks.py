@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mhw_xl.core.arrays import BP, Floats, first_highest
-from mhw_xl.core.dates.conventions import SHORTEST_STUB
-from mhw_xl.core.dates.serials import LAST_DATE, iso
+from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.errors import MhwError
 
 from .instruments import Kind, Quote
@@ -16,25 +15,6 @@ from .quote_slips import refusal, worst_slip
 LARGEST_JUMP = 0.02
 LARGEST_BASIS = 0.01
 _NOISE = 1e-12
-
-
-def _misdated(strip: Strip) -> tuple[int, str] | None:
-    """The first instrument whose dates cannot be, and why."""
-    index, today, start, end = strip.index, iso(strip.today), strip.start, strip.end
-    calendar, months = index.calendar, index.period_months
-    has_fixed, is_fra = start < calendar.spot(strip.today), strip.kind == Kind.FRA
-    is_odd = np.abs(end - calendar.add_months(start, months)) >= SHORTEST_STUB
-    for mask, problem in (
-        (end > LAST_DATE, "it ends after 2100, where the calendar stops. Remove the row."),
-        ((strip.kind == Kind.FUTURE) & has_fixed, f"this future fixed before {today}. Remove the row."),
-        (end <= start, "it does not end after it starts. Check the dates."),
-        (start < strip.today, f"it started before {today}, so part of its rate is history. Remove the row."),
-        (has_fixed & (not index.is_overnight), f"it fixed before {today}. Remove the row."),
-        (is_fra & is_odd, f"it does not run {months} months, as a FRA on this curve does. Check the dates."),
-    ):
-        for row in np.flatnonzero(mask).tolist():
-            return row, problem
-    return None
 
 
 def _check_jumps(quotes: Sequence[Quote], rates: Floats) -> None:
@@ -51,7 +31,7 @@ def _check_jumps(quotes: Sequence[Quote], rates: Floats) -> None:
 
 def check_quotes(strip: Strip, quotes: Sequence[Quote], rates: Floats) -> None:
     """`quotes` and their `rates` are in the strip's order."""
-    if misdated := _misdated(strip):
+    if misdated := strip.misdated:
         raise MhwError(f"{quotes[misdated[0]].source}: {misdated[1]}")
     for row in strip.basis[np.abs(rates[strip.basis]) > LARGEST_BASIS + _NOISE].tolist():
         raise MhwError(

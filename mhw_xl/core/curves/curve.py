@@ -68,7 +68,7 @@ class Curve(Nodes):
     @cached_property
     def content(self) -> tuple[object, ...]:
         """All that a price depends on."""
-        return self.grid.scheme, self.payment_lag, self.grid.dates.tobytes(), self.factors.tobytes()
+        return self.grid.content, self.payment_lag, self.factors.tobytes()
 
     def log_discount(self, dates: Ints) -> Floats:
         if self.grid.scheme == "log_linear":

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.schedule import swap_dates
 from mhw_xl.core.dates.serials import to_date
@@ -27,6 +28,9 @@ class Kind(IntEnum):
     BASIS = 5
 
 
+WITH_CONVEXITY = (Kind.FUTURE, Kind.FRA)
+
+
 class Instrument(NamedTuple):
     """`start` counts from spot, but an overnight rate's is in business days from today.
 
@@ -39,6 +43,7 @@ class Instrument(NamedTuple):
     end: Term = SPOT
     basis: str = ""
 
+    @cached(1024)
     def label(self, index: Index) -> str:
         match self.kind:
             case Kind.OVERNIGHT:

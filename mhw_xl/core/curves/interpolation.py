@@ -25,6 +25,13 @@ class NodeDates:
         self.dates = dates
         self.scheme = scheme
         self.days = (dates - dates[0]).astype(float)
+        self.content = dates.tobytes() + scheme.encode()
+
+    def __hash__(self) -> int:
+        return hash(self.content)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, NodeDates) and self.content == other.content
 
     @cached_property
     def curvature(self) -> Floats | None:

@@ -1,15 +1,17 @@
 """The rates that some curves give to one curve's instruments, and their derivatives in the nodes."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from mhw_xl.core.arrays import Floats, Ints, Mask
 from mhw_xl.core.caching import cached
+from mhw_xl.core.dates.conventions import SHORTEST_STUB
 from mhw_xl.core.dates.indices import Basis, Index
 from mhw_xl.core.dates.schedule import build_periods
-from mhw_xl.core.dates.serials import years
+from mhw_xl.core.dates.serials import LAST_DATE, iso, years
 from mhw_xl.core.model.dynamics import Dynamics
 
 from .curve import Nodes
@@ -31,10 +33,10 @@ class Setting(NamedTuple):
     available: tuple[Index, ...]
 
 
-@cached(128, key=lambda grid, dates: (grid.scheme, grid.dates.tobytes(), dates.tobytes()))
-def _stencil(grid: NodeDates, dates: Ints) -> Stencil:
+@cached(128)
+def _stencil(grid: NodeDates, dates: bytes) -> Stencil:
     """Each of Newton's steps, and each change of a quote, reads the curves at the same dates."""
-    return Stencil(grid, dates)
+    return Stencil(grid, np.frombuffer(dates, np.int64))
 
 
 class Legs:
@@ -46,17 +48,18 @@ class Legs:
         self.periods = periods = build_periods(*dates, index, index.fixed_day_count, index.fixed_months)
         singles = periods.swaps.first[is_single]
         periods.fixed_accrual[singles], periods.is_stub[singles] = periods.accrual[singles], False
-        self.paid = index.calendar.add_business_days(periods.end, setting.payment_lag)
+        paid = index.calendar.add_business_days(periods.end, setting.payment_lag)
         self.owner = periods.swaps.owner()
         self.stubs = stub_parts(periods, index, setting.available, setting.today)
-        self._accrual_dates = np.append(periods.start, periods.end)
+        self._accrual_dates = np.append(periods.start, periods.end).tobytes()
+        self._payment_dates = paid.tobytes()
 
     def accrual_stencil(self, grid: NodeDates) -> Stencil:
         """At every period's start, and then at every period's end."""
         return _stencil(grid, self._accrual_dates)
 
     def payment_stencil(self, grid: NodeDates) -> Stencil:
-        return _stencil(grid, self.paid)
+        return _stencil(grid, self._payment_dates)
 
 
 class Par:
@@ -148,6 +151,25 @@ class Strip:
             *(part.on for one in legs for part in one.stubs),
         }
 
+    @cached_property
+    def misdated(self) -> tuple[int, str] | None:
+        """The first instrument whose dates cannot be, and why."""
+        index, today, start, end = self.index, iso(self.today), self.start, self.end
+        calendar, months = index.calendar, index.period_months
+        has_fixed, is_fra = start < calendar.spot(self.today), self.kind == Kind.FRA
+        is_odd = np.abs(end - calendar.add_months(start, months)) >= SHORTEST_STUB
+        for mask, problem in (
+            (end > LAST_DATE, "it ends after 2100, where the calendar stops. Remove the row."),
+            ((self.kind == Kind.FUTURE) & has_fixed, f"this future fixed before {today}. Remove the row."),
+            (end <= start, "it does not end after it starts. Check the dates."),
+            (start < self.today, f"it started before {today}, so part of its rate is history. Remove the row."),
+            (has_fixed & (not index.is_overnight), f"it fixed before {today}. Remove the row."),
+            (is_fra & is_odd, f"it does not run {months} months, as a FRA on this curve does. Check the dates."),
+        ):
+            for row in np.flatnonzero(mask).tolist():
+                return row, problem
+        return None
+
     def _settle_clashes(self) -> Mask:
         """Of two kinds that end within a week the earlier `Kind` stays; of two on one date, the one in months."""
         kind, end = self.kind.tolist(), self.end.tolist()
@@ -179,7 +201,7 @@ class StripRates:
         self.rates = self._as_quoted(self._own.rates, [other.rates for other in self._others])
 
     def _as_quoted(self, own: Floats, others: Sequence[Floats]) -> Floats:
-        quoted = own.copy()
+        quoted = own.copy() if others else own
         for (basis, rows, _), other in zip(self._strip.bases, others, strict=True):
             quoted[rows] = own[rows] - other if self._strip.index is basis.longer else other - own[rows]
         return quoted

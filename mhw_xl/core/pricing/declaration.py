@@ -166,8 +166,8 @@ class Priced(Product, ABC):
         """The message for when it has vega and there is no model."""
         return f"a {self.name} needs the model. {wording.get().give_model}."
 
-    def riders(self, trades: Trades, rows: Ints) -> Iterator[Part]:
-        """The further parts that a term adds to some of `trades`. `rows` are this product's."""
+    def riders(self, trades: Trades) -> Iterator[Part]:
+        """The further parts that a term adds to its own among `trades`."""
         return iter(())
 
     def vet(self, dates: KeyDates, style: Style, verdicts: Verdicts) -> None:

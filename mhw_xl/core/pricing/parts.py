@@ -25,7 +25,7 @@ def _of_priced(trades: Trades) -> Iterator[Part]:
         yield Part(replace(trades[rows], sign=-trades.sign[rows]), Role.ADDED, rows=rows)
     for product in trades.contracts.products:
         assert isinstance(product, Priced)
-        yield from product.riders(trades, np.flatnonzero(trades.contracts.product == product.code))
+        yield from product.riders(trades)
 
 
 def parts(trades: Trades, at_fault: Collection[int] = ()) -> Iterator[Part]:

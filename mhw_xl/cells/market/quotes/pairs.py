@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from mhw_xl.cells.market.instruments import as_month, is_instrument
 from mhw_xl.cells.values.dates import as_date, as_tenor
-from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, label, reading_context, transposed
+from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, label, transposed
 from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.values.words import heading
 from mhw_xl.cells.vocabulary import quotes as vocabulary
-from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
 
@@ -60,7 +59,6 @@ def _starts_and_ends(grid: Grid, across: bool, index: Index) -> Pairs | None:
     return None
 
 
-@cached(64, context=reading_context)
 def find_pairs(grid: Grid, index: Index) -> Pairs | None:
     for lines, across in ((grid, False), (transposed(grid), True)):
         if pairs := _terms_and_units(lines, across) or _starts_and_ends(lines, across, index):

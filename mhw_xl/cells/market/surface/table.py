@@ -3,7 +3,7 @@
 A head of names and values comes first, then a block of swaptions, and a block of caps if there are any.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from mhw_xl.cells.market.model_table import parameter_rows, piece_rows, read_model, recorded
 from mhw_xl.cells.values import words
@@ -22,7 +22,7 @@ from mhw_xl.cells.values.grid import (
 from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.core.caching import cached
 from mhw_xl.core.calibration.basket import Basket
-from mhw_xl.core.curves.curve import Curves, content_of
+from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics, Model
 from mhw_xl.core.surface.assembly import assemble
@@ -41,7 +41,7 @@ _WHOLE = "Select the whole of MHW_SURFACE's table."
 class _Stored:
     """`head` is the table's first two columns above its blocks, which are also a model table."""
 
-    head: Grid = field(compare=False)
+    head: Grid
     model: Model
     swaptions: Basket
     caps: Basket | None
@@ -147,7 +147,6 @@ def read_dynamics(grid: Grid, value_date: int) -> Dynamics:
     return Dynamics.of(found.model, value_date) if isinstance(found, _Stored) else found
 
 
-@cached(16, key=lambda stored, curves: (stored, content_of(curves)))
 def _marks(stored: _Stored, curves: Curves) -> Marks:
     return Marks(assemble(stored.model, curves, stored.swaptions, None, stored.caps), curves)
 

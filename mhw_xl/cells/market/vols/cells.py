@@ -67,14 +67,12 @@ def is_term(cell: Cell) -> bool:
     return not is_blank(cell) and attempt(read_term, cell) is not None
 
 
-@cached(1024)
 def is_tenor(cell: Cell) -> bool:
     """Stricter than a term, as it tells a grid's top row from a row of vols: a bare number must be whole months."""
     term = as_tenor(cell)
     return bool(term and not (as_number(cell) and term.days))
 
 
-@cached(1024)
 def is_figure(cell: Cell) -> bool:
     return is_error(cell) or as_number(cell) is not None
 
@@ -89,7 +87,6 @@ def is_atm(cell: Cell) -> bool:
     return re.fullmatch(r"atmf?( vols?)?( ?\((bps?|%)\))?", clean(cell)) is not None
 
 
-@cached(1024)
 def is_strike(cell: Cell) -> bool:
     """What can be no tenor: `2%`, `-50bp`, `-0.5` or `ATM+50`."""
     if number := as_number(cell):

@@ -11,7 +11,6 @@ from mhw_xl.cells.values.numbers import as_number, header_unit
 from mhw_xl.cells.values.pages import as_page
 from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary import vols
-from mhw_xl.core.caching import cached
 from mhw_xl.core.errors import MhwError
 
 from .cells import (
@@ -40,7 +39,6 @@ _LAYOUTS = [{*key, *quote} for key in (("expiry", "tenor"), ("swaption",)) for q
 _CAP_LAYOUTS = [{key, *quote} for key in ("expiry", "tenor") for quote in _QUOTES]
 
 
-@cached(1024)
 def _names_an_option(cell: Cell) -> bool:
     return isinstance(cell, str | float) and bool(as_tenor(cell) is not None or split_label(cell))
 

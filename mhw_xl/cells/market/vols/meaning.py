@@ -12,7 +12,6 @@ from mhw_xl.cells.values.options import OPTIONS
 from mhw_xl.cells.vocabulary import vols
 from mhw_xl.cells.vocabulary.indices import basis_named, own_currency, term_indices, term_titles
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
-from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
@@ -96,7 +95,6 @@ def _conventions(found: dict[str, list[str]], subjects: set[str], of_caps: bool)
                 yield "index", _index(value)
 
 
-@cached(4096, context=own_currency)
 def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Caption:
     """What a title says, or a cell under a header."""
     text, shift = _take_shift(clean(cell))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mhw_xl.core.arrays import Floats, Ints
+from mhw_xl.core.arrays import Floats
 from mhw_xl.core.dates.schedule import Periods
 from mhw_xl.core.errors import wording
 from mhw_xl.core.model.dynamics import Dynamics
@@ -29,9 +29,11 @@ class Swap(Priced):
             message = f"on {overnight.title} it may be daily or by period, and is not priced. Clear it."
             yield Refusal(rows, "floor", message)
 
-    def riders(self, trades: Trades, rows: Ints) -> Iterator[Part]:
+    def riders(self, trades: Trades) -> Iterator[Part]:
         """The payer receives the floating rate, and so holds the floor on it."""
-        if trades.floor is not None and len(rows := rows[~np.isnan(trades.floor[rows])]):
+        if trades.floor is None:
+            return
+        if len(rows := np.flatnonzero((trades.contracts.product == self.code) & ~np.isnan(trades.floor))):
             swaps, count = trades[rows], len(rows)
             terms = {"strike": swaps.floor, "atm": np.zeros(count, bool), "sign": -np.ones(count), "spread": None}
             yield Part(swaps.as_product(SWAP_FLOOR, **terms), Role.ADDED, swaps.sign, rows)
