@@ -22,10 +22,14 @@ from mhw_xl.core.caching import clear_caches
 from mhw_xl.core.dates.calendar import Holidays
 from mhw_xl.core.dates.currencies import ESTR, EUR, EURIBOR6M, euribor_spellings
 from mhw_xl.core.dates.indices import CURRENCIES, INDICES, Basis, Currency, Index, register
+from mhw_xl.core.dates.terms import Terms
+from mhw_xl.core.pricing.batch import key_dates
 from mhw_xl.core.pricing.declaration import Exposure, Marking, Package, Part, Role, Vega
 from mhw_xl.core.pricing.european import european
 from mhw_xl.core.pricing.product import PAYER_OR_RECEIVER, PRODUCTS, Dating, Refusal, Strike, register_product
 from mhw_xl.core.pricing.products.capfloor import CAP_FLOOR, CapFloor
+from mhw_xl.core.pricing.products.swap import SWAP
+from mhw_xl.core.pricing.products.swaption import SWAPTION
 from tests.support.markets import ERROR, message, records
 from tests.support.paper import decay
 
@@ -75,7 +79,7 @@ class Fence(Package):
         lacking = np.ones(len(trades), bool) if trades.floor is None else np.isnan(trades.floor)
         yield Refusal(lacking, "floor", "a fence needs one. Give it.")
 
-    def parts(self, trades):
+    def parts(self, trades, today):
         ones = np.ones(len(trades))
         cap = trades.as_product(CAP_FLOOR, sign=ones, floor=None)
         sold = trades.as_product(CAP_FLOOR, sign=-ones, floor=None, strike=trades.floor, atm=ones < 0)
@@ -84,11 +88,34 @@ class Fence(Package):
 
 FENCE = Fence(
     code=900,
-    names="fence",
+    names="fence strangle",
     sides=PAYER_OR_RECEIVER,
     terms=frozenset({"floor", "roll", "stub", "amortisation"}),
     dating=Dating.FROM_SPOT,
     strike=Strike.ANY_RATE,
+)
+
+
+class Breakable(Package):
+    """A swap, and for a payer the right to end it for cash after a year. Its `terms` claim more than its parts have."""
+
+    def parts(self, trades, today):
+        payers = np.flatnonzero(trades.sign > 0)
+        first = Part(trades.as_product(SWAP), Role.FIRST)
+        if not len(payers):
+            return [first]
+        dates, ones = key_dates(self.dating, trades[payers].contracts, today), np.ones(len(payers))
+        terms = {"start": Terms.on(dates.expiry + 365), "tenor": Terms.on(dates.end), "in_cash": ones > 0}
+        return [first, Part(trades[payers].as_product(SWAPTION, sign=-ones, **terms), Role.ADDED, rows=payers)]
+
+
+BREAKABLE = Breakable(
+    code=902,
+    names="breakable",
+    sides=PAYER_OR_RECEIVER,
+    terms=frozenset({"overnight", "floor"}),
+    dating=Dating.FROM_SPOT,
+    strike=Strike.RATE,
 )
 
 
@@ -108,9 +135,13 @@ DOUBLE = LIKE_A_CAP | {"code": 901, "names": "double", "marking": Marking.MODEL,
 def registered():
     tables = CURRENCIES, INDICES, PRODUCTS
     before, indices, bases = [dict(table) for table in tables], list(EUR.indices), list(EUR.bases)
+    # EUR may have a real index of that tenor.
+    EUR.indices[:] = [index for index in indices if index.months != YEARLY.months]
+    EUR.bases[:] = [basis for basis in bases if set(basis.indices) <= set(EUR.indices)]
     register(XONIA, XIBOR3M, XIBOR1M, Basis(shorter=XIBOR1M, longer=XIBOR3M))
     register(YEARLY, Basis(shorter=EURIBOR6M, longer=YEARLY))
     register_product(FENCE)
+    register_product(BREAKABLE)
     register_product(DoubleCap(**DOUBLE))
     yield
     for table, rows in zip(tables, before, strict=True):
@@ -449,6 +480,89 @@ def test_a_package_ends_and_is_remarked_on_as_its_parts_are(market):
     assert modelled["status"] == "ok: its caplets are priced by the model, as the surface has no cap_vols"
 
 
+def breakables(market, *changes):
+    trade = dict(zip(HEADER, market.book("swap")[1], strict=True)) | {"product": "breakable"}
+    return [HEADER, *([(trade | change)[name] for name in HEADER] for change in changes)]
+
+
+def test_a_part_has_its_own_rows_and_settlement_and_the_first_parts_atm(market):
+    receiver, atm = records(
+        udfs.MHW_BOOK(market.curves, [MODEL], breakables(market, {"side": "receiver"}, {"strike": "ATM"}))
+    )
+    swap, calendar = market.swap(market.start(2), 4, 0.027), market.ours.calendar
+    assert receiver["price"] == pytest.approx(-swap.NPV(), abs=1e-3)
+    assert atm["strike"] == pytest.approx(swap.fairRate(), abs=1e-12)
+    expiry = (calendar.advance(swap.startDate(), -market.ours.lag, ql.Days) + 365).ISO()
+    right = {"product": "swaption", "start": expiry, "tenor": swap.maturityDate().ISO(), "side": "receiver"}
+    header, *legs = breakables(market, {"product": "swap", "strike": atm["strike"]}, right | {"strike": atm["strike"]})
+    apart = [[*header, "settlement"], [*legs[0], None], [*legs[1], "collateralised_cash"]]
+    assert atm["price"] == pytest.approx(
+        sum(row["price"] for row in records(udfs.MHW_BOOK(market.curves, [MODEL], apart)))
+    )
+    together = breakables(market, {"strike": "ATM"})
+    found, expected = (records(udfs.MHW_EXPOSURE(market.curves, [MODEL], book, "4y")) for book in (together, apart))
+    assert found[0]["EPE"] == pytest.approx(expected[0]["EPE"])
+    statuses = {flow["status"] for flow in records(udfs.MHW_CASHFLOWS(market.curves, together))}
+    assert "the swaption's underlying; forward" in statuses and "forward" in statuses
+
+
+def test_a_part_is_held_to_its_own_products_terms(market):
+    trades = breakables(market, {"index": "ois"}, {"floor": 0.01}, {"floor": 0.01, "side": "receiver"})
+    overnight, floored, sound = records(udfs.MHW_BOOK(market.curves, [MODEL], trades))
+    assert overnight["price"] == floored["price"] == ERROR and sound["status"] == "ok"
+    assert "a swaption on " in overnight["status"] and "does not apply to a swaption" in floored["status"]
+
+
+def test_a_word_that_was_refused_still_is_beside_other_products(market):
+    header, swap, fence = market.book("swap", "fence")
+    titled = [["Strangle", *[None] * (len(header) - 1)], header, swap, fence, [*fence[:1], "Sold strangle", *fence[2:]]]
+    swap, fence, sold = records(udfs.MHW_BOOK(market.curves, [MODEL], titled))
+    assert swap["price"] == ERROR and "Strangle" in swap["status"]
+    assert fence["price"] == -sold["price"] == pytest.approx(market.fence(), abs=1e-3)
+
+
+def test_a_bermudan_is_exercised_as_often_as_its_indexs_fixed_leg_pays(market):
+    usual, other = ("annual", "semi-annual")[:: 1 if market.ours.fixed_months == 12 else -1]
+    trades = [[*HEADER[1:8], "exercise frequency"]]
+    trades += [["bermudan", "1y", "3y", 0.03, "payer", 1e6, market.index.word, word] for word in (usual, other)]
+    right, wrong = records(udfs.MHW_BOOK(market.curves, [MODEL], trades))
+    assert right["status"] == "ok" and wrong["price"] == ERROR
+
+
+@pytest.mark.parametrize(
+    ("label", "is_swap"), [("1y", True), ("12m swap", True), ("12m", False), ("Euribor 1y", False)]
+)
+def test_a_yearly_indexs_first_swap_is_not_its_fixing(label, is_swap):
+    curves = mhw_xl.bootstrap("2025-03-03", {"2y": 0.02, "5y": 0.022}, None, yearly_quotes={label: 0.024, "5y": 0.025})
+    assert curves.forward("spot", curve="12m") == pytest.approx(0.024 * (360 / 365 if is_swap else 1), abs=1e-12)
+
+
+def test_another_currencys_tickers_are_refused():
+    quotes = {XONIA: [NamedGrid("quotes", as_grid([["2y", "EESWE2 Curncy", 0.02], ["5y", "EESWE5 Curncy", 0.022]]))]}
+    with pytest.raises(mhw_xl.MhwError, match="is not a ticker that we know for XONIA"):
+        jobs.bootstrap(NamedGrid("date", as_grid(TODAY.ISO())), quotes, as_grid(None))
+
+
+def test_a_currency_with_an_overnight_index_alone_has_no_gamma_and_no_options():
+    only = replace(XONIA, name="YONIA", code=950, currency=replace(XTS, code="YTS"), family="YONIA", spellings="yonia")
+    register(only)
+    quotes = {only: [NamedGrid("quotes", as_grid([["2y", 0.02], ["8y", 0.022]]))]}
+    curves = curve_table(jobs.bootstrap(NamedGrid("date", as_grid(TODAY.ISO())), quotes, as_grid(None)))
+    trades = [HEADER[1:7], ["swap", "1y", "5y", 0.02, "payer", NOTIONAL]]
+    none, whole = (records(udfs.MHW_EXPOSURE(curves, [[A, SIGMA, gamma]], trades, "2y")) for gamma in (0, 1))
+    assert none == whole and none[0]["ENE"] > 1e5
+    vols = [["1y", "5y", VOL], ["2y", "5y", VOL], ["3y", "3y", VOL]]
+    assert "a swaption on YONIA is not priced" in message(udfs.MHW_CALIBRATE(curves, vols))
+    assert "a swaption on YONIA is not priced" in message(udfs.MHW_SURFACE(curves, [MODEL], vols))
+    [fra] = records(udfs.MHW_BOOK(curves, [MODEL], [trades[0], ["fra", "3x6", None, 0.02, "payer", 1e6]]))
+    assert "needs a term index" in fra["status"]
+
+
+def test_a_new_index_adds_no_column_to_the_view_of_curves_without_it(curves):
+    ladder = udfs.MHW_RISK(curves, [MODEL], [HEADER[1:6], ["swap", "1y", "5y", 0.01, "payer"]])
+    assert udfs.MHW_VIEW(ladder, "deltas", curves)[0] == ["Up to", "OIS", "EURIBOR6M", "EURIBOR3M", "3s6s"]
+
+
 def test_a_payoff_of_its_own_is_priced_and_has_no_exposure_until_it_is_given_one(market):
     trades = [
         HEADER[:8],
@@ -456,6 +570,7 @@ def test_a_payoff_of_its_own_is_priced_and_has_no_exposure_until_it_is_given_one
     ]
     cap, double = records(udfs.MHW_BOOK(market.curves, [MODEL], trades, "measures=vega"))
     assert (double["price"], double["vega"]) == (2 * cap["price"], 2 * cap["vega"])
+    assert "priced by the model" in records(udfs.MHW_BOOK(market.curves, market.surface(), trades))[1]["status"]
     [row] = records(udfs.MHW_EXPOSURE(market.curves, [MODEL], trades, "1y"))
     assert row["EPE"] == ERROR and "the exposure of a double is not modelled" in row["Status"]
 
@@ -474,11 +589,12 @@ def test_a_product_that_leaves_anything_out_cannot_be_made(left_out):
         ({"exposure": Exposure.RIGHTS_TO_SWAP}, "its exposure is NOT_MODELLED"),
         ({"exposure": Exposure.NONE}, "if it is listed"),
         ({"marking": Marking.OWN_FIT}, "marking that does not fit"),
+        ({"cash_flows_of": ""}, "must say whose"),
         ({"vega": Vega.NONE}, "vega of an option"),
         ({"terms": frozenset({"sprad"})}, "not known"),
         ({"sides": {"cap": 1.0}}, "needs a side"),
         ({"names": "triple"}, "the code or a name"),
-        ({"code": 902, "names": "floor"}, "the code or a name"),
+        ({"code": 903, "names": "floor"}, "the code or a name"),
     ],
 )
 def test_nor_can_one_whose_declarations_would_give_a_wrong_number(change, words):
@@ -493,12 +609,14 @@ def test_nor_can_one_whose_declarations_would_give_a_wrong_number(change, words)
         ({"name": "XIBOR1M"}, "the code or the name of another"),
         ({"months": 3}, "the tenor or the argument of another"),
         ({"months": 2}, "needs periods from"),
-        ({"day_count": "30/360"}, "needs a day count"),
+        ({"day_count": "act/360"}, "another day count"),
+        ({"fixed_months": 12}, "another fixed leg"),
+        ({"spellings": "xibor_6m xibor_3m"}, "a spelling or a ticker of another"),
         ({"payment_lag": 2}, "only an overnight index"),
         ({"currency": replace(XTS, code="XXX")}, "before its currency's overnight index"),
     ],
 )
 def test_nor_an_index_that_would_take_anothers_place(change, words):
-    sound = {"name": "XIBOR6M", "code": 906, "months": 6, "argument": "ibor6m_quotes"}
+    sound = {"name": "XIBOR6M", "code": 906, "months": 6, "argument": "ibor6m_quotes", "spellings": "xibor_6m"}
     with pytest.raises(ValueError, match=words):
         register(replace(XIBOR3M, **sound | change))

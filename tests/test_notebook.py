@@ -319,3 +319,39 @@ def test_each_option_of_a_job_is_a_keyword_that_reaches_it(function, options):
         assert parameters[option].kind == inspect.Parameter.KEYWORD_ONLY
         with pytest.raises(mhw_xl.MhwError, match=f'options: {option}: .*"nonsense"'):
             function(**{name: arguments[name] for name in parameters if name in arguments}, **{option: "nonsense"})
+
+
+def test_a_calibrations_vol_type_does_not_misread_other_vols():
+    black = [[expiry, tenor, 0.2] for expiry, tenor, _ in PAPER.vols]
+    fitted = mhw_xl.calibrate(CURVES, black, a=0.03, gamma=0, vol_type="lognormal", shift=0.02)
+    normal = [["5y", "5y", "95bp"]]
+    for call in (mhw_xl.surface, mhw_xl.fit, lambda curves, model, vols: mhw_xl.calibrate(curves, vols, start=model)):
+        with pytest.raises(mhw_xl.MhwError, match=r"looks like a normal vol.*brings vol_type=lognormal; shift=0\.02"):
+            call(CURVES, fitted, normal)
+    assert mhw_xl.fit(CURVES, fitted.model, normal)["Market vol"][0] == 0.0095
+
+
+def test_an_index_of_floating_rates_is_still_read_as_that_column():
+    rates = ["ois", "3m", "6m"]
+    found, expected = (mhw_xl.price(CURVES, None, one) for one in (swaps().set_axis(rates), swaps(index=rates)))
+    assert (
+        found["price"].tolist() == expected["price"].tolist() != mhw_xl.price(CURVES, None, swaps())["price"].tolist()
+    )
+
+
+def test_a_result_on_several_levels_can_be_grouped_by_id():
+    found = mhw_xl.price(CURVES, None, swaps(id=["a", "b", "a"], book="rates").set_index(["book", "id"]))
+    assert found.index.names == ["book", None] and found.groupby("id")["price"].count().tolist() == [2, 1]
+
+
+def test_ids_come_from_their_column_and_not_from_under_a_title():
+    trades = swaps(id=["a", "b", "c"])
+    rows = [["id", "book 7"], list(trades.columns), *trades.to_numpy().tolist()]
+    assert mhw_xl.price(CURVES, None, rows)["id"].tolist() == ["a", "b", "c"]
+
+
+def test_pythons_own_slips_get_pythons_words():
+    with pytest.raises(mhw_xl.MhwError, match="gamma is nan"):
+        mhw_xl.calibrate(CURVES, PAPER.vols, gamma=np.nan)
+    with pytest.raises(mhw_xl.MhwError, match="curves is a NoneType"):
+        mhw_xl.price(None, HELD, swaps())

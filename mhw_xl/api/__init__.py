@@ -1,11 +1,13 @@
 """The notebook interface. Each function turns Python's objects into cells, calls its job, and gives a typed result."""
 
+from mhw_xl.core.model.dynamics import Model
+
 from .bonds import illiquid_bond
 from .books import cashflows, price, risk, scenarios
 from .calibration import calibrate, fit, surface
 from .counterparty import exposure, xva
 from .curves import Curves, bootstrap, nodes
-from .models import Calibration, Model, Surface
+from .models import Calibration, Surface
 
 __all__ = [
     "Calibration",

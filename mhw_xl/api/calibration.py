@@ -11,7 +11,7 @@ from .calls import notebook_call
 from .curves import Curves
 from .frames import as_frame
 from .inputs import Rate, given, named, option_cells, over
-from .models import AnyModel, Calibration, Model, Surface, carried_options, cells_of
+from .models import AnyModel, Calibration, Surface, carried_options, cells_of, owning_up
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,10 +84,11 @@ def calibrate(
     of_vols = given(units=units, vol_type=vol_type, shift=shift, index=index, settlement=settlement)
     chosen = over(carried_options(start), of_fit | of_vols | given(**options))
     guess = None if start is None else read_model(model_cells(cells_of(start)))
-    result = jobs.calibrate(curves, named("vols", vols), option_cells(chosen), guess)
-    fitted, model = result.calibration, result.calibration.model
+    with owning_up(start):
+        result = jobs.calibrate(curves, named("vols", vols), option_cells(chosen), guess)
+    fitted = result.calibration
     return Calibration(
-        model=Model(model.a, model.sigma, model.gamma, model.until),
+        model=fitted.model,
         rmse_bp=fitted.rmse_bp,
         max_error_bp=fitted.max_error_bp,
         converged=fitted.converged,
@@ -150,7 +151,8 @@ def surface(
     if spreads:
         chosen["smile"] = "spreads"
     vols = named("atm_vols", atm_vols), named("smile", smile), named("cap_vols", cap_vols)
-    return Surface(as_grid(jobs.surface(curves, cells_of(model), *vols, option_cells(chosen))))
+    with owning_up(model):
+        return Surface(as_grid(jobs.surface(curves, cells_of(model), *vols, option_cells(chosen))))
 
 
 @notebook_call()
@@ -200,4 +202,5 @@ def fit(
         basket=basket, units=units, vol_type=vol_type, shift=shift, index=index, settlement=settlement, **options
     )
     chosen = over(carried_options(model), of_vols)
-    return as_frame(jobs.fit(curves, cells_of(model), named("vols", vols), option_cells(chosen)))
+    with owning_up(model):
+        return as_frame(jobs.fit(curves, cells_of(model), named("vols", vols), option_cells(chosen)))

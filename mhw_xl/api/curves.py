@@ -200,6 +200,7 @@ def bootstrap(
     Curves(2025-06-02: OIS, EURIBOR6M)
     """
     tables = {"ois_quotes": ois_quotes, "ibor_quotes": ibor_quotes, "ibor3m_quotes": ibor3m_quotes}
+    # An index that has no parameter of its own is given under its argument's name.
     tables |= {
         index.argument: options.pop(index.argument) for index in DEFAULT_CURRENCY.indices if index.argument in options
     }

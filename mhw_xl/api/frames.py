@@ -29,4 +29,4 @@ def raise_failed_row(table: Table) -> None:
 
 def with_index(frame: "pd.DataFrame", index: "pd.Index") -> "pd.DataFrame":
     """An index that is named as one of the columns loses its name, as pandas could not tell which to sort by."""
-    return frame.set_axis(index.rename(None) if index.name in frame.columns else index)
+    return frame.set_axis(index.set_names([None if name in frame.columns else name for name in index.names]))

@@ -1,5 +1,6 @@
 """Python's tables and keywords as cells."""
 
+import math
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
@@ -63,6 +64,8 @@ def exact_grid(rows: Any) -> Grid:
 
 
 def _option_cell(name: str, value: Any) -> Cell:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise MhwError(f"options: {name} is {value}. Give a number, or None to leave it out.")
     if isinstance(value, list | tuple):
         cell: Cell = " ".join(map(str, value))
     elif isinstance(value, float | int) and not isinstance(value, bool):

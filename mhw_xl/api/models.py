@@ -1,38 +1,25 @@
 """The three things that a notebook can price with, and each as the cells that a job takes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from mhw_xl.cells.market.model_table import CALIBRATION_OPTIONS, options_text, parameter_rows, piece_rows
+from mhw_xl.cells.market.model_table import (
+    BASKET_OPTIONS,
+    CALIBRATION_OPTIONS,
+    options_text,
+    parameter_rows,
+    piece_rows,
+)
 from mhw_xl.cells.values.grid import Grid, Table, as_grid
-from mhw_xl.cells.values.options import read_options
+from mhw_xl.cells.values.options import option_key, read_options
 from mhw_xl.core.calibration import fit
 from mhw_xl.core.dates.serials import LAST_DATE
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.model import dynamics
+from mhw_xl.core.model.dynamics import Model, sigmas
 
 from .inputs import option_cells
-
-
-class Model(dynamics.Model):
-    """The parameters of the multicurve Hull-White model. It cannot be changed once it is made.
-
-    Parameters
-    ----------
-    a : float
-        The mean reversion, per year, from -1 to 5.
-    sigma : float or tuple of float
-        The volatility of the short rate, per square root of a year: 0.01 is 100 bp. A tuple has one for each piece.
-    gamma : float
-        The share of that volatility that moves the Euribor-OIS basis, from 0 to 1.
-    until : tuple of int, optional
-        For a piecewise `sigma`, the date on which each piece ends, as an Excel serial. The last goes on for ever.
-
-    Examples
-    --------
-    >>> mhw_xl.Model(a=0.03, sigma=0.008, gamma=0.0)
-    Model(a=0.03, sigma=0.008, gamma=0.0, until=())
-    """
 
 
 @dataclass(frozen=True)
@@ -105,12 +92,12 @@ class Surface:
         return f"Surface({next(row[1] for row in self._cells if row[0] == 'status')})"
 
 
-AnyModel = dynamics.Model | Calibration | Surface
+AnyModel = Model | Calibration | Surface
 
 
-def _model_rows(model: dynamics.Model) -> Table:
+def _model_rows(model: Model) -> Table:
     if not model.until:
-        model = replace(model, sigma=dynamics.sigmas(model)[0])
+        model = replace(model, sigma=sigmas(model)[0])
     elif model.until[-1] > LAST_DATE:  # the last piece goes on for ever, but a cell's date must be in the calendar
         model = replace(model, until=(*model.until[:-1], LAST_DATE))
     return parameter_rows(model) + piece_rows(model)
@@ -123,7 +110,9 @@ def cells_of(model: AnyModel) -> Grid:
     if isinstance(model, Calibration):
         options = options_text(read_options(option_cells(model.options), CALIBRATION_OPTIONS))
         return as_grid([*_model_rows(model.model), ["options", options], ["fingerprint", model.fingerprint]])
-    if isinstance(model, dynamics.Model):
+    if isinstance(model, fit.Calibration):  # pickled by a release that kept no options
+        return cells_of(model.model)
+    if isinstance(model, Model):
         return as_grid(_model_rows(model))
     found = "None, and this function needs one" if model is None else f"a {type(model).__name__}"
     raise MhwError(f"model is {found}. Give a Model, a Calibration or a Surface.")
@@ -135,3 +124,18 @@ def optional_cells_of(model: AnyModel | None) -> Grid | None:
 
 def carried_options(model: AnyModel | None) -> dict[str, Any]:
     return model.options if isinstance(model, Calibration) else {}
+
+
+@contextmanager
+def owning_up(model: AnyModel | None) -> Iterator[None]:
+    """A message about vols also names the options for vols that came with the model, as the call does not show them."""
+    try:
+        yield
+    except MhwError as error:
+        of_vols = set(map(option_key, BASKET_OPTIONS))
+        carried = [f"{name}={value}" for name, value in carried_options(model).items() if option_key(name) in of_vols]
+        if not carried:
+            raise
+        raise MhwError(
+            f"{error} The calibration brings {'; '.join(carried)}: give its .model to leave that behind."
+        ) from None

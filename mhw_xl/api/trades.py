@@ -1,11 +1,12 @@
 """A notebook's table of trades on its way to a job, and its index and ids on their way back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from mhw_xl.cells import jobs
 from mhw_xl.cells.trades.book import Book
-from mhw_xl.cells.values.grid import Cell, is_blank
+from mhw_xl.cells.values import words
+from mhw_xl.cells.values.grid import Cell, is_blank, transposed
 from mhw_xl.cells.values.pages import NamedGrid
 
 from .frames import as_frame, with_index
@@ -15,8 +16,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def _are_indices(labels: Iterable[Any]) -> bool:
+    return all(isinstance(label, str) and words.TRADE_INDEX.get(words.key(label)) for label in labels)
+
+
 def _trade_rows(trades: Any) -> Any:
-    """A named level of a DataFrame's index is a column too, such as id. An unnamed one only labels the rows."""
+    """A named level of a DataFrame's index is a column too, such as id. An unnamed one labels the rows.
+
+    If all of its labels are floating rates, such as 3m and ois, it is also the column that pandas would call `index`.
+    """
     if not is_frame(trades):
         rows = table_rows(trades)
         return rows.tolist() if getattr(rows, "ndim", 0) == 2 else rows
@@ -24,6 +32,8 @@ def _trade_rows(trades: Any) -> Any:
     flat = trades.reset_index(drop=True)
     for position, name in enumerate(levels):  # reset_index would turn long integers beside a float into floats
         flat.insert(position, name, trades.index.get_level_values(name))
+    if trades.index.names == [None] and "index" not in trades.columns and _are_indices(trades.index):
+        flat.insert(0, "index", trades.index)
     return frame_rows(flat)
 
 
@@ -55,9 +65,9 @@ class NotebookTrades:
             index = self._index(book)
             has_labels = index is not None and index.nlevels == 1 and index.name is None and index.dtype.kind == "O"
             return list(index) if index is not None and has_labels else [None] * len(columns)
-        header = columns.headers["id"]
-        top, left = next((at, row.index(header)) for at, row in enumerate(grid) if header in row)
-        places = [(number - 1, left) if columns.line == "row" else (top, number - 1) for number in columns.numbers]
+        lines = grid if columns.line == "row" else transposed(grid)
+        at = next(line for line in lines if set(columns.headers.values()) <= set(line)).index(columns.headers["id"])
+        places = [(number - 1, at) if columns.line == "row" else (at, number - 1) for number in columns.numbers]
         return [None if is_blank(grid[row][column]) else self._rows[row][column] for row, column in places]
 
     def ids(self, book: Book) -> list[Any]:

@@ -47,7 +47,7 @@ def as_ticker(cell: Cell) -> Decoded | None:
 
 def is_other_ticker(cell: Cell) -> bool:
     """Whether a cell is the ticker of something that our curves are not built from."""
-    if not re.fullmatch(f"(?:{vocabulary.OTHER_TICKERS}){vocabulary.TICKER_END}", clean(cell)):
+    if not any(re.fullmatch(f"(?:{one}){vocabulary.TICKER_END}", clean(cell)) for one in labels().other_tickers):
         return False
     ticker = as_ticker(cell)
     return not (ticker and ticker.curve)
@@ -255,6 +255,16 @@ def as_basis(tenor: Term, basis: Basis, index: Index) -> Instrument:
     return Instrument(Kind.BASIS, end=tenor, basis=basis.name)
 
 
+def _is_one_period_swap(cell: Cell, index: Index) -> bool:
+    """On an index as long as a fixed period, `12m` is the fixing and `1y` a swap, which has another day count."""
+    if index.period_months < index.fixed_months:
+        return False
+    typed, ticker = _plain(cell), as_ticker(cell)
+    if (ticker and ticker.curve) or re.search(f"{labels().against}|{vocabulary.SWAP_HEADER}", typed):
+        return True
+    return "y" in _bare(cell) and not re.search(labels().deposit, typed)
+
+
 @cached(4096, context=reading_context)
 def read_instrument(cell: Cell, index: Index, today: int) -> Instrument:
     text, typed = _bare(cell), _plain(cell)
@@ -268,7 +278,7 @@ def read_instrument(cell: Cell, index: Index, today: int) -> Instrument:
         return Instrument(Kind.OVERNIGHT, Term(days=OVERNIGHT[key(text)]))
     term = Term(days=1) if key(text) in OVERNIGHT else text_tenor(text)
     if term:
-        if is_term and term == Term(index.period_months):
+        if is_term and term == Term(index.period_months) and not _is_one_period_swap(cell, index):
             return Instrument(Kind.FIXING)
         is_swap = re.search(f"{labels().against}|{vocabulary.SWAP_HEADER}", typed) or (
             "y" in text and not as_ticker(cell)

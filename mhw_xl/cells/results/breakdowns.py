@@ -51,21 +51,21 @@ def _exercises(position: Position, notional: Floats) -> tuple[Segments, Floats, 
     calibration = position.source.calibration(position) if isinstance(position.source, Marks) else None
     dynamics = calibration.dynamics if calibration else position.source
     assert isinstance(dynamics, Dynamics)
-    trade, rights = (
+    trade, schedule = (
         (position.underlying, position.strike, position.sign, dynamics),
         bermudan.ExerciseSchedule.of(position.underlying.batch),
     )
     value, probability, _ = bermudan.induct(*trade, True)
-    scale = rights.trades.spread(notional)
+    scale = schedule.trades.spread(notional)
     columns = {
-        "date": rights.dates + date_cell(0),
-        "european": rights.europeans(*trade) * scale,
+        "date": schedule.dates + date_cell(0),
+        "european": schedule.europeans(*trade) * scale,
         "probability": probability,
     }
     if calibration:
         market, model = calibration.calibration_prices()
         columns |= {"market": market * scale, "model": model * scale, "sigma": calibration.sigmas()}
-    return rights.trades, value.price, columns
+    return schedule.trades, value.price, columns
 
 
 def table(measure: str, trades: Trades, curves: Curves, source: VolSource, remarks: Remarks) -> Table:

@@ -88,7 +88,11 @@ def _deltas(ladder: list[tuple[Cell, ...]], table: Grid) -> Table:
         raise MhwError("curves: the view deltas needs the curves of the ladder. Give them last.")
     curves = read_curves(table)
     currency = currency_of(curves)
-    names, bases = [index.name for index in currency.indices], [basis.name for basis in currency.bases]
+    # A released view has the columns of the currency's first basis, whatever was built. Others come with their curves.
+    usual = [currency.overnight, *(index for basis in currency.bases[:1] for index in basis.indices)]
+    names = [index.name for index in currency.indices if index in usual or index in curves]
+    quoted = {pillar.instrument.basis for index in curves for pillar in curves[index].pillars}
+    bases = [basis.name for basis in currency.bases if basis is currency.bases[0] or basis.name in quoted]
     ends = {
         (index.name, pillar.instrument.label(index)): pillar.date
         for index in curves

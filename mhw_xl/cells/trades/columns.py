@@ -7,6 +7,7 @@ from functools import cache, partial
 
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date
+from mhw_xl.cells.values.details import is_rate
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_unquoted, label, shown
 from mhw_xl.cells.values.meaning import Lexicon, not_read, tokens
 from mhw_xl.cells.values.table import Columns
@@ -134,7 +135,7 @@ def survey(columns: Columns) -> Survey:
             read = partial(_free_text, name=name)
             if topic != _HARMLESS:
                 alone = replace(columns, cells={topic: cells}, headers={topic: header})
-                unit = alone.rate_unit(topic) if is_sure and topic in ("spread", "floor") else None
+                unit = alone.rate_unit(topic) if is_sure and is_rate(topic) else None
                 read = partial(read_under, header=name, topic=topic, leg=leg, unit=unit)
             found.add(cells, {cell: read(cell) if is_sure else hints(read(cell)) for cell in dict.fromkeys(cells)})
     found.titles = [title for title in columns.titles if not _title(found, title, "the title", len(columns))]

@@ -9,7 +9,7 @@ import numpy as np
 from mhw_xl.cells.market.instruments import as_fra, read_fra
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_tenor
-from mhw_xl.cells.values.details import READERS
+from mhw_xl.cells.values.details import DETAILS, is_rate
 from mhw_xl.cells.values.grid import Cell, attempt, is_blank, located, shown
 from mhw_xl.cells.values.numbers import read_notionals
 from mhw_xl.cells.values.options import Options
@@ -26,7 +26,6 @@ from mhw_xl.core.pricing.products.par_yield import PAR_YIELD
 from mhw_xl.core.pricing.products.swap import SWAP
 from mhw_xl.core.pricing.products.swaption import SWAPTION
 
-from .details import standard
 from .fields import Fields
 from .statements import UNREADABLE, Statement, Statements, read_under
 from .terms import traded_basis
@@ -63,7 +62,7 @@ def _only_priced() -> dict[str, tuple[str | float | None, str]]:
 class Contract(NamedTuple):
     """The words of a row in their plain spelling, and what its notional is multiplied by.
 
-    `details` has a cell for each of `READERS`.
+    `details` has a cell for each of `DETAILS`.
     """
 
     product: Cell = "swap"
@@ -71,7 +70,7 @@ class Contract(NamedTuple):
     floating: Cell = None
     settlement: Cell = None
     position: float = 1.0
-    details: tuple[Cell, ...] = (None,) * len(READERS)
+    details: tuple[Cell, ...] = (None,) * len(DETAILS)
 
 
 class Size(NamedTuple):
@@ -120,6 +119,11 @@ def _main(name: str, cell: Cell) -> Statements:
     return said
 
 
+def _is_product_feature(said: Statement) -> bool:
+    """Such as `collar`, once that is a product. Beside any other product it is refused, as a feature is."""
+    return said.topic == "feature" and said.value != "other"
+
+
 def _product(said: Sequence[Statement], typed: Cell) -> Product:
     named = [s for s in said if s.topic == "product"]
     named += [
@@ -127,6 +131,7 @@ def _product(said: Sequence[Statement], typed: Cell) -> Product:
         for s in said
         if s.header == "product" and s.value in ("cap", "floor")
     ]
+    named += [s._replace(topic="product") for s in said if s.header == "product" and _is_product_feature(s)]
     named = named or [s._replace(topic="product", value="swap") for s in said if s[:3] == ("index", "ois", "product")]
     if not named:
         raise MhwError(f"product: {shown(typed)} is not a product. Write {', '.join(words.PRODUCT.names)}.")
@@ -194,7 +199,7 @@ def _direction(said: Sequence[Statement], product: Product, is_negative: bool) -
 
 def _without_usual_exercise(said: Sequence[Statement]) -> list[Statement]:
     """A Bermudan is exercisable before each fixed period, so an exercise frequency must be the fixed leg's."""
-    fixed = _value(said, "fixed_frequency") or "1y"
+    fixed = _value(said, "fixed_frequency") or Term(own_currency().main_index.fixed_months).label
     for other in (s for s in said if s.topic == "exercise_frequency" and s.value != fixed):
         raise MhwError(f"{other.source} is not priced, only exercise before each fixed period ({fixed}). Correct it.")
     return [s for s in said if s.topic != "exercise_frequency"]
@@ -230,12 +235,12 @@ def _value(said: Sequence[Statement], topic: str) -> Cell:
 def _details(said: Sequence[Statement], has_list: bool) -> tuple[Cell, ...]:
     if has_list or any(s.topic == "amortisation" and s.value in ("linear", "annuity") for s in said):
         said = [s for s in said if s[:2] != ("amortisation", "other")]
-    for other in (s for s in said if s.topic in READERS and s.value == "other"):
-        names = ", ".join(getattr(READERS[other.topic], "names", ()))
+    for other in (s for s in said if s.topic in DETAILS and s.value == "other"):
+        names = ", ".join(getattr(DETAILS[other.topic].read, "names", ()))
         also = ", or list the notionals" * (other.topic == "amortisation")
         raise MhwError(f"{other.source} is not priced as it stands. Give {other.topic} as one of {names}{also}.")
-    cells = {name: _value(said, name) for name in READERS}
-    return tuple(None if (name, cell) == ("floor", "none") else cell for name, cell in cells.items())
+    cells = {name: _value(said, name) for name in DETAILS}
+    return tuple(None if is_rate(name) and cell == "none" else cell for name, cell in cells.items())
 
 
 def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
@@ -246,13 +251,13 @@ def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
             topic = str(statement.value).replace("_", " ")
             raise MhwError(f"{statement.source} is not a known {topic}. Correct it, or clear it.")
     product = _product(said, typed)
-    said = [_on_its_leg(statement, product) for statement in said]
+    said = [_on_its_leg(statement, product) for statement in said if statement[:2] != ("feature", product.name)]
     if isinstance(product, Priced) and product.is_bermudan:
         said = _without_usual_exercise(said)
     only_priced = _only_priced()
     for statement in said:
         value, only = only_priced.get(statement.topic, (statement.value, ""))
-        if statement.value != value:
+        if statement.value != value and statement.topic not in DETAILS:
             raise MhwError(f"{statement.source} is not priced, only {only}. Correct it, or take the trade out.")
     index, method = _index(said, product), None
     if product.starts_at_expiry:
@@ -273,9 +278,9 @@ def _priced_as(contract: Contract, implied: Index | None, is_negative: bool, opt
     index = implied or (product.is_listed and currency.futures_index) or options.get("index", currency.main_index)
     index = words.TRADE_INDEX(contract.floating) if contract.floating else index
     given = {
-        name: READERS[name](cell) for name, cell in zip(READERS, contract.details, strict=True) if cell is not None
+        name: DETAILS[name].read(cell) for name, cell in zip(DETAILS, contract.details, strict=True) if cell is not None
     }
-    unusual = {name: value for name, value in given.items() if value != standard(name, index)}
+    unusual = {name: value for name, value in given.items() if value != DETAILS[name].standard(index)}
     default = options.get("settlement", SWAPTION) if product is SWAPTION else SWAPTION
     method = words.SETTLEMENT(contract.settlement) if contract.settlement else default
     return product, contract.side, index, method, (contract.position < 0) != is_negative, unusual
@@ -358,7 +363,7 @@ def settle_contracts(
     *settled, positions, details = zip(*contracts, strict=True)
     columns: dict[str, Sequence[Cell]] = dict(zip(_WORDS, settled, strict=False))
     distinct = set(details)
-    for at, name in enumerate(READERS):
+    for at, name in enumerate(DETAILS):
         if any(row[at] is not None for row in distinct):
             columns[name] = [row[at] for row in details]
     return columns, np.array(positions)

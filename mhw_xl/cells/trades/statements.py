@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.details import READERS
+from mhw_xl.cells.values.details import DETAILS, is_rate
 from mhw_xl.cells.values.grid import Cell, clean, is_formula_text, is_unquoted, is_waiting, shown, unreadable
 from mhw_xl.cells.values.meaning import Lexicon, Meaning
 from mhw_xl.cells.values.numbers import Unit, as_number
@@ -24,13 +24,13 @@ LEXICON = Lexicon(
     index_meanings,
     {topic: values for topic, values in MEANINGS.items() if topic != "vol_type"},
     vocabulary.CELLS,
-    vocabulary.market_phrases,
+    vocabulary.registered_phrases,
     harmless_words=(*vocabulary.HARMLESS, "trades", "positions", "date", "rates"),
 )
 
 _NOT_GIVEN = words.named("nothing", vocabulary.NOT_GIVEN)
-_NUMBERS = ("cap", "fee", "gearing")
-_VALUES = ("spread", "floor", "notice", "roll", "exercised")
+_NOT_PRICED = [name for name in ("cap", "fee", "gearing") if name not in DETAILS]
+_VALUES = [name for name, detail in DETAILS.items() if not isinstance(detail.read, words.Choice)]
 
 
 @cached(8, context=own_currency)
@@ -122,7 +122,7 @@ def _meanings_under(cell: Cell, topic: str) -> list[Meaning]:
 def _value(cell: Cell, header: str, topic: str, unit: Unit | None) -> Statement:
     """A rate, a number or a date, spelt so that it reads the same with no header and in any date system."""
     try:
-        value = READERS[topic](cell, unit) if topic in ("spread", "floor") else READERS[topic](cell)
+        value = DETAILS[topic].read(cell, unit) if is_rate(topic) else DETAILS[topic].read(cell)
     except MhwError as error:
         return Statement(UNREADABLE, topic, header, shown(cell), problem=str(error))
     if topic == "exercised":
@@ -130,7 +130,7 @@ def _value(cell: Cell, header: str, topic: str, unit: Unit | None) -> Statement:
     elif topic == "roll" and value >= END_OF_MONTH:
         value = "imm" if value == IMM else "eom"
     else:
-        value = f"{value * 100:.13g}%" if topic in ("spread", "floor") else float(value)
+        value = f"{value * 100:.13g}%" if is_rate(topic) else float(value)
     return Statement(topic, value, header, shown(cell))
 
 
@@ -140,9 +140,9 @@ def read_under(cell: Cell, header: str, topic: str, leg: str = "", unit: Unit | 
         return ()
     if is_waiting(cell) or is_formula_text(cell):
         return (Statement(UNREADABLE, topic, header, shown(cell), problem=str(unreadable(cell, topic, ""))),)
-    if topic in _NUMBERS and (number := as_number(cell)):
+    if topic in _NOT_PRICED and (number := as_number(cell)):
         return (Statement(topic, number.value, header, shown(cell)),)
-    if topic == "floor" and _short_forms()[topic].get(words.key(cell)):
+    if is_rate(topic) and topic in _short_forms() and _short_forms()[topic].get(words.key(cell)):
         return (Statement(topic, "none", header, shown(cell)),)
     if topic in _VALUES:
         said = _value(cell, header, topic, unit)

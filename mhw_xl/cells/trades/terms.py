@@ -73,6 +73,8 @@ def _start(cell: Cell, product: Product, today: int) -> tuple[Term, Index | None
         if not (index := own_currency().futures_index):
             raise MhwError(f"no {own_currency().code} future is priced. Take the trade out.")
         return contract_start(cell, today), index
+    if product.dating is Dating.ONE_PERIOD and not term_indices():
+        raise MhwError(f"a {product.name} needs a term index, and {own_currency().code} has none. Take the trade out.")
     if product.dating is Dating.ONE_PERIOD and as_fra(cell):
         start, index = read_fra(cell)
         return Term(start), index
@@ -276,4 +278,4 @@ def read_trades(
     if _STRADDLE in signs:
         straddle = trades.sign == _STRADDLE
         trades = replace(trades, sign=np.where(straddle, 1.0, trades.sign), straddle=straddle)
-    return with_details(trades, details, fields)
+    return with_details(trades, details, fields, today)

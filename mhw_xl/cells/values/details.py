@@ -1,15 +1,18 @@
 """The terms of a confirmation that have a standard value, as one cell or one option gives them."""
 
+import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from mhw_xl.cells.vocabulary import choices
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
 from mhw_xl.cells.vocabulary.trades import CELLS, NO, SHORT_FORMS
 from mhw_xl.core.dates.conventions import DAY_COUNTS, END_OF_MONTH, IMM, Stub
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
-from mhw_xl.core.pricing.trades import NOT_EXERCISED, Amortisation
+from mhw_xl.core.pricing.trades import NOT_EXERCISED, Amortisation, Contracts, Trades
 
 from . import words
 from .dates import as_date
@@ -82,14 +85,36 @@ def read_exercised(cell: Cell) -> int:
     return day
 
 
-READERS: dict[str, Callable[..., Any]] = {
-    "fixed_frequency": FREQUENCY,
-    "fixed_day_count": DAY_COUNT,
-    "spread": read_spread,
-    "floor": read_floor,
-    "roll": read_roll,
-    "stub": STUB,
-    "amortisation": AMORTISATION,
-    "notice": read_notice,
-    "exercised": read_exercised,
+@dataclass(frozen=True)
+class Detail:
+    """How a term's cell is read, the `column` of `Trades` or `Contracts` that holds it, and its value where blank.
+
+    A rate's reader also takes its header's unit. A reader that is no `Choice` gives a number or a date.
+    """
+
+    read: Callable[..., Any]
+    column: str
+    standard: Callable[[Index], Any]
+    is_rate: bool = False
+
+    def __post_init__(self) -> None:
+        if self.column not in Trades.__dataclass_fields__ | Contracts.__dataclass_fields__:
+            raise TypeError(f"Neither Trades nor Contracts has the column {self.column}.")
+
+
+DETAILS = {
+    "fixed_frequency": Detail(FREQUENCY, "fixed_months", lambda index: index.fixed_months),
+    "fixed_day_count": Detail(DAY_COUNT, "day_count", lambda index: DAY_COUNTS.index(index.fixed_day_count)),
+    "spread": Detail(read_spread, "spread", lambda _: 0.0, is_rate=True),
+    "floor": Detail(read_floor, "floor", lambda _: math.nan, is_rate=True),
+    "roll": Detail(read_roll, "roll", lambda _: 0),
+    "stub": Detail(STUB, "stub", lambda _: Stub.SHORT_FIRST),
+    "amortisation": Detail(AMORTISATION, "amortisation", lambda _: Amortisation.NONE),
+    "notice": Detail(read_notice, "notice", lambda index: index.currency.spot_lag),
+    "exercised": Detail(read_exercised, "exercised", lambda _: 0),
 }
+"""By the term's name in `TERMS`."""
+
+
+def is_rate(term: str) -> bool:
+    return term in DETAILS and DETAILS[term].is_rate

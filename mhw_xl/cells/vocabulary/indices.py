@@ -22,7 +22,7 @@ _OTHER_CURRENCIES = (
 )
 _OTHER_INDICES = (
     "ibor libor sofr sonia saron tona tonar corra aonia fed_funds fedfunds nibor stibor cibor wibor pribor bubor tibor "
-    f"bbsw cdor jibar cms hicp hicpxt cpi inflation {euribor_spellings(1)} {euribor_spellings(12)} euribor_1y "
+    f"bbsw cdor jibar cms hicp hicpxt cpi inflation {euribor_spellings(1)} {euribor_spellings(12)} "
     "1s3s 1s6s 6s12s 3s12s"
 )
 """These are known so that they can be refused. One that is given a row is no longer `other` in its currency."""

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from mhw_xl.core.caching import cached
-from mhw_xl.core.dates.indices import Basis, Index, Ticker
+from mhw_xl.core.dates.indices import CURRENCIES, Basis, Index, Ticker
 
 from .indices import own_currency, term_indices
 
@@ -113,6 +113,7 @@ class Labels(NamedTuple):
     headers: dict[Index, str]
     tickers: list[tuple[Ticker, Index | None]]
     """Each with its curve, if its label does not settle that."""
+    other_tickers: list[str]
 
 
 @cached(8, context=own_currency)
@@ -123,6 +124,10 @@ def labels() -> Labels:
     months = "|".join(str(index.months) for index in terms) or nothing
     overnight = currency.overnight.label_pattern or re.escape(currency.overnight.family.lower())
     money = "|".join(re.escape(word) for word in currency.spellings.lower().split() if word.isalpha())
+    with_symbol = nothing if currency.overnight.family[0].isalnum() else re.escape(currency.overnight.family.lower())
+    foreign = [
+        row for other in CURRENCIES.values() if other is not currency for row in (other, *other.indices, *other.bases)
+    ]
     tickers: list[tuple[Ticker, Index | None]] = [(one, index) for index in currency.indices for one in index.tickers]
     tickers += [(one, None) for row in (*currency.bases, currency) for one in row.tickers]  # type: ignore[attr-defined]
     return Labels(
@@ -131,11 +136,12 @@ def labels() -> Labels:
         deposit=f"{family}|depo|cash|fix",
         against=rf"\b(?:(?:vs?\.?|against) ?(?:(?:{family}) ?)?|irs[-_ ]?(?=(?:{months})m[-_ ]+[0-9]))"
         rf"({months})[ms](?![a-z0-9])",
-        filler=rf"(?<!\w)(?:{money or nothing}|{family}|{overnight}|{_FILLER})(?![a-z])|[()]",
+        filler=rf"\b(?:{money or nothing}|{family}|{overnight}|{_FILLER})(?![a-z])|{with_symbol}|[()]",
         bases={basis: _BASIS_LABEL.format(basis.shorter.months, basis.longer.months) for basis in currency.bases},
         headers={currency.overnight: rf"\bois|{overnight}"}
         | {index: rf"(?<![0-9]){index.months} ?[ms]\b" for index in term_indices()},
         tickers=tickers,
+        other_tickers=[OTHER_TICKERS, *(one.pattern for row in foreign for one in row.tickers)],  # type: ignore[attr-defined]
     )
 
 
@@ -145,8 +151,9 @@ def basis_phrases() -> dict[str, dict[str, str]]:
     for basis in currency.bases:
         months, family = (basis.shorter.months, basis.longer.months), basis.longer.family
         spellings = ["tenor_basis"] if basis is currency.bases[0] else []
+        spellings.append(f"{months[0]}s_v_{months[1]}s")
         for one, other in (months, months[::-1]):
-            spellings += [f"{one}s_v_{other}s", f"{one}s_vs_{other}s", f"{one}_{other}_basis"]
+            spellings += [f"{one}s_vs_{other}s", f"{one}_{other}_basis"]
             for before in ("", currency.code.lower(), family.lower()):
                 links = ("", "v", "vs", f"v{family.lower()}", f"vs{family.lower()}")
                 spellings += [f"{before}{one}m{link}{other}m" for link in links]

@@ -4,6 +4,7 @@ from mhw_xl.core.pricing.product import booked_products
 
 from . import choices
 from .indices import OURS, own_currency, short_forms
+from .meanings import MEANINGS
 
 COLUMNS = (
     "id trade_id trade ref",
@@ -140,12 +141,17 @@ def product_phrases() -> dict[str, dict[str, str]]:
     """
     spelt_apart = {*CELLS["product"], "swaption_par_yield", "bermudan"}
     products = (product for product in booked_products() if product.name not in spelt_apart)
-    return {"product": {product.name: f"{product.names} {product.name}s" for product in products}}
+    return {"product": {one.name: one.names if "_" in one.name else f"{one.names} {one.name}s" for one in products}}
 
 
-def market_phrases() -> dict[str, dict[str, str]]:
+def registered_phrases() -> dict[str, dict[str, str]]:
+    """With the words that are refused as features, where they have become products."""
     currency = own_currency()
+    refused = {*MEANINGS["feature"]["other"].split(), *MEANINGS["exercise"]["other"].split()}
     return {
+        "feature": {
+            one.name: " ".join(word for word in one.names.split() if word in refused) for one in booked_products()
+        },
         "index": {index.word: f"float_{index.word} floating_{index.word}" for index in currency.term_indices},
         "calendar": {OURS: f"{currency.holidays.name} {currency.holidays.spellings}"},
     }

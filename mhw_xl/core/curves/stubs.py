@@ -45,7 +45,7 @@ def stub_parts(periods: Periods, index: Index, available: Collection[Index], tod
             rows[used],
             near[used],
             far[used],
-            (weight * days / (far - near) * (one.days_a_year / index.days_a_year))[used],
+            (weight * days / (far - near))[used],
         )
         for (one, (near, far)), weight in zip(loans.items(), weights, strict=True)
         if (used := weight > 0).any()

@@ -12,7 +12,7 @@ def euribor_spellings(months: int) -> str:
         "euribor_{0}m euribor_{0}_m euribor_{0}_month euribor_{0}_months {0}m_euribor {0}_month_euribor e{0}m "
         "eur{0}m eur{0:03}m eurib{0}m euribor{0}md vs_{0}m v_{0}m vs_{0}s against_{0}m"
     )
-    return spellings.format(months)
+    return spellings.format(months) + (" euribor_1y" if months == 12 else "")
 
 
 EUR = Currency(

@@ -75,7 +75,10 @@ class Currency:
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Index:
-    """A floating rate, its curve, and the swap that is quoted against it."""
+    """A floating rate, its curve, and the swap that is quoted against it.
+
+    A currency's indices have one `day_count`, and its term indices one fixed leg, which the readers and stubs rely on.
+    """
 
     name: str
     """Of its curve, in a curve table."""
@@ -183,6 +186,17 @@ def _check(index: Index) -> None:
         ),
         "has the tenor or the argument of another index of its currency": any(
             index.word == other.word or index.argument == other.argument for other in siblings
+        ),
+        "has a spelling or a ticker of another index of its currency": any(
+            {*index.spellings.split(), *index.tickers} & {*other.spellings.split(), *other.tickers}
+            for other in siblings
+        ),
+        "has another day count than its currency's other indices": any(
+            index.day_count != other.day_count for other in siblings
+        ),
+        "has another fixed leg than its currency's other term indices": any(
+            (index.fixed_months, index.fixed_day_count) != (other.fixed_months, other.fixed_day_count)
+            for other in index.currency.term_indices
         ),
         "comes before its currency's overnight index": not (siblings or index.is_overnight),
         f"needs periods from {PERIODS} months": not {index.period_months, index.fixed_months} <= set(PERIODS),

@@ -95,7 +95,7 @@ def sizes(trades: Trades, today: int, remarks: Remarks) -> Sizes:
     is_sound, products = np.ones(len(trades), bool), np.zeros(len(trades), np.int64)
     is_sound[list(remarks.faults)] = False
     whole = _nothing(len(trades))
-    for part in parts(trades, remarks.faults):
+    for part in parts(trades, today, remarks.faults):
         rows = np.arange(len(trades)) if part.rows is None else part.rows
         own = _of_part(part.trades, today, is_sound[rows])
         if part.role is Role.FIRST:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mhw_xl.core.arrays import Floats, Ints, Mask
+from mhw_xl.core.arrays import Floats, Ints
 from mhw_xl.core.pricing.declaration import Exposure, Payment
 from mhw_xl.core.pricing.position import Position
 from mhw_xl.core.pricing.products import bermudan
@@ -88,7 +88,7 @@ def _with_exercises(swap: Flows, expiries: Ints, first_periods: Ints) -> Flows:
 
 
 def _options(
-    position: Position, notional: Floats, trade_group: Ints, in_cash: Mask, expected: Flows, payment_sizes: Floats
+    position: Position, notional: Floats, trade_group: Ints, expected: Flows, payment_sizes: Floats
 ) -> Iterator[_Option]:
     """Each swaption of a position, or each caplet. `expected` and `payment_sizes` are those of all its periods."""
     batch, periods, sign = position.underlying.batch, position.underlying.periods, position.sign
@@ -101,11 +101,14 @@ def _options(
     else:
         schedule = bermudan.ExerciseSchedule.of(batch)
         dates, first_periods, by_option = schedule.dates, schedule.opens, schedule.trades
+    is_in_cash = np.full(len(sign), batch.product.payment is Payment.CASH_ANNUITY)
+    if batch.in_cash is not None and batch.product.is_swaption:
+        is_in_cash |= batch.in_cash
     for option, trade in enumerate(batch.holders.owner().tolist()):
         period_rows, exercise_rows = batch.options.span(option), by_option.span(option)
         flow_rows = np.r_[period_rows, period_rows.start + period_count : period_rows.stop + period_count]
         expiries = np.maximum(dates[exercise_rows] - batch.value_date, 0)
-        is_cash_settled = bool(in_cash[trade] and not batch.is_strip) or batch.product.payment is Payment.CASH_ANNUITY
+        is_cash_settled = bool(is_in_cash[trade])
         yield _Option(
             trade=trade,
             trade_group=trade_group[trade],
@@ -157,7 +160,7 @@ class Decomposition:
         self.exercises: list[Exercises] = []
         self.is_cash_uncertain, self.payment_sizes = np.zeros(last_day + 1, bool), np.zeros(last_day + 1)
 
-    def add(self, position: Position, notional: Floats, trade_group: Ints, in_cash: Mask) -> None:
+    def add(self, position: Position, notional: Floats, trade_group: Ints) -> None:
         """The arrays have an element for each of the position's trades."""
         periods = position.underlying.periods
         expected = _period_flows(position, _expected_weights(position) * periods.swaps.spread(notional), trade_group)
@@ -165,7 +168,7 @@ class Decomposition:
         if position.underlying.batch.product.exposure is Exposure.CASH_FLOWS:
             self._add_unconditional(expected, payment_sizes)
             return
-        for option in _options(position, notional, trade_group, in_cash, expected, payment_sizes):
+        for option in _options(position, notional, trade_group, expected, payment_sizes):
             if option.expiries[-1] or option.is_cash_settled:
                 self._add_option(position, option)
             else:  # it has expired, so its expected flows are what it delivered

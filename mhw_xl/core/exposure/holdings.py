@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from mhw_xl.core.arrays import Floats, Mask
-from mhw_xl.core.curves.curve import Curves
+from mhw_xl.core.curves.curve import Curves, currency_of
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics
 from mhw_xl.core.pricing.declaration import Exposure
@@ -62,6 +62,8 @@ def holdings(trades: Trades, curves: Curves, dynamics: Dynamics, by_trade: bool 
 
     Each is a trade group of its own if `by_trade`.
     """
+    if not currency_of(curves).term_indices:  # there is no basis for γ to move
+        dynamics = dynamics.without_basis()
     all_positions = list(positions(trades, curves, dynamics, Remarks()))
     for product in (position.underlying.batch.product for position in all_positions):
         if product.exposure not in (Exposure.CASH_FLOWS, Exposure.RIGHTS_TO_SWAP):
@@ -70,20 +72,19 @@ def holdings(trades: Trades, curves: Curves, dynamics: Dynamics, by_trade: bool 
         raise MhwError(f"it has {count:,} exercise dates and caplets, and the limit is {MOST_EXERCISES:,}. Split it.")
     last_day = max(int(position.underlying.batch.paid.max()) for position in all_positions) - curves.value_date
     grid = StateGrid(dynamics, last_day)
-    parts, in_cash = Decomposition(grid, last_day), trades.contracts.in_cash
+    decomposition = Decomposition(grid, last_day)
     for position in all_positions:
-        rows = position.rows
-        parts.add(position, trades.notional[rows], rows * by_trade, rows < 0 if in_cash is None else in_cash[rows])
-    expected = Flows.joined(parts.expected_flows)
+        decomposition.add(position, trades.notional[position.rows], position.rows * by_trade)
+    expected = Flows.joined(decomposition.expected_flows)
     expected = replace(expected, trade_group=0 * expected.trade_group).merged()
     day_count = expected.paid[-1] + 1
     return Holdings(
         grid=grid,
         trade_count=len(trades),
         group_count=len(trades) if by_trade else 1,
-        flows=Flows.joined([expected[:0], *parts.flows]).merged(),  # a set of cash-settled options has none
-        exercises=Exercises.joined([Exercises.empty(grid), *parts.exercises]),
+        flows=Flows.joined([expected[:0], *decomposition.flows]).merged(),  # a set of cash-settled options has none
+        exercises=Exercises.joined([Exercises.empty(grid), *decomposition.exercises]),
         expected_flows=expected,
-        is_cash_uncertain=parts.is_cash_uncertain[:day_count],
-        payment_sizes=parts.payment_sizes[:day_count],
+        is_cash_uncertain=decomposition.is_cash_uncertain[:day_count],
+        payment_sizes=decomposition.payment_sizes[:day_count],
     )

@@ -32,10 +32,23 @@ def check_parameter(name: str, value: float) -> float:
 
 @dataclass(frozen=True)
 class Model:
-    """Mean reversion `a`, volatility `sigma`, and the share `gamma` of that volatility that moves the basis.
+    """The parameters of the multicurve Hull-White model. It cannot be changed once it is made.
 
-    For a piecewise-constant volatility `sigma` is a tuple, and `until` holds the date (an Excel serial) on which
-    each piece ends. The last piece goes on for ever.
+    Parameters
+    ----------
+    a : float
+        The mean reversion, per year, from -1 to 5.
+    sigma : float or tuple of float
+        The volatility of the short rate, per square root of a year: 0.01 is 100 bp. A tuple has one for each piece.
+    gamma : float
+        The share of that volatility that moves the Euribor-OIS basis, from 0 to 1.
+    until : tuple of int, optional
+        For a piecewise `sigma`, the date on which each piece ends, as an Excel serial. The last goes on for ever.
+
+    Examples
+    --------
+    >>> mhw_xl.Model(a=0.03, sigma=0.008, gamma=0.0)
+    Model(a=0.03, sigma=0.008, gamma=0.0, until=())
     """
 
     a: float
@@ -99,6 +112,10 @@ class Dynamics:
     def later(self, years: float) -> "Dynamics":
         """The same model seen from a later value date."""
         return Dynamics(self.parameters, np.maximum(self.breaks - years, 0.0))
+
+    def without_basis(self) -> "Dynamics":
+        """With γ = 0."""
+        return Dynamics(np.array([self.a, 0.0, *self.sigma]), self.breaks)
 
     def with_sigma_shifted(self, shift: float) -> "Dynamics":
         if (self.sigma + shift).min() < 0:

@@ -115,6 +115,7 @@ class Batch:
     start: Ints
     expiry: Ints
     roll_day: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    in_cash: Mask | None = None
 
     @property
     def index(self) -> Index:

@@ -12,7 +12,7 @@ from mhw_xl.core.curves.curve import Curves, ois_curve
 from mhw_xl.core.dates.conventions import FUTURE_ACCRUAL
 from mhw_xl.core.dates.schedule import first_rows
 
-from .declaration import Payment, Role, Vega
+from .declaration import Payment, Role
 from .position import NO_VOLATILITY, Position
 from .positions import positions
 from .trades import Remarks, Trades
@@ -119,7 +119,7 @@ def _flows(position: Position, notional: Floats, strike: Floats | None, floating
 def cash_flows(trades: Trades, curves: Curves, remarks: Remarks) -> list[Flow]:
     """By trade, leg and date. A trade that is at fault or has ended has none. There is no model, so no convexity.
 
-    An option that is added to a trade's first part has none either. The two fixed legs of a basis are shown as one.
+    A package has those of each part, and the two fixed legs of a basis are shown as one.
     """
     held = list(positions(trades, curves, NO_VOLATILITY, remarks))
     taken_off, is_basis = np.zeros(len(trades)), np.zeros(len(trades), bool)
@@ -129,7 +129,7 @@ def cash_flows(trades: Trades, curves: Curves, remarks: Remarks) -> list[Flow]:
     flows: list[Flow] = []
     for position in held:
         rows, batch = position.rows, position.underlying.batch
-        if position.role is Role.ADDED and batch.product.vega is Vega.OPTION:
+        if position.role is Role.RIDER:
             continue
         strike = {Role.FIRST: position.strike - taken_off[rows], Role.ADDED: position.strike}.get(position.role)
         flows += _flows(position, trades.notional[rows], strike, batch.index.word if is_basis[rows[0]] else "floating")

@@ -40,13 +40,13 @@ class Marking(Enum):
     """How a surface prices it."""
 
     MODEL = auto()
-    """By the surface's model as it stands."""
+    """By the surface's model as it stands. An option that is not listed says so in its status."""
     CAPLET_VOLS = auto()
     """By the market's formula on each period."""
     SWAPTION_VOLS = auto()
     """By the market's formula if its swap is standard, and otherwise by its own fit."""
     OWN_FIT = auto()
-    """By the model, with a σ fitted to a standard swaption for each exercise date."""
+    """By the model, with a σ fitted to a standard swaption for each exercise date: a `TradeCalibration`."""
 
 
 class Vega(Enum):
@@ -74,15 +74,18 @@ class Role(Enum):
 
     FIRST = auto()
     ADDED = auto()
+    """ATM means the first part's rate for it."""
     BASIS = auto()
-    """Added, and its rates are taken off the first part's."""
+    """Added, at its own ATM rate, and its rates are taken off the first part's."""
+    RIDER = auto()
+    """Added, on the first part's own periods, so it has no cash flows to list."""
 
 
 class Part(NamedTuple):
     """Some of what trades are made of. `weight` multiplies each one's value, as −1 does for an option that is sold.
 
     `rows` are the places of `trades` in the list that they came from, and None for all of it. A part has its whole
-    trade's notional.
+    trade's notional, and its dates are its own: a `tenor` counts from its own start.
     """
 
     trades: Trades
@@ -96,8 +99,11 @@ class Package(Product, ABC):
     """A product that is a list of parts. Their marks, vegas and exposures add up to its own."""
 
     @abstractmethod
-    def parts(self, trades: Trades) -> list[Part]:
-        """Each is all of `trades`, as another product. The first has the role `FIRST`."""
+    def parts(self, trades: Trades, today: int) -> list[Part]:
+        """Each is `trades` as another product, without the terms that are not that product's.
+
+        The first has the role `FIRST`, and all the trades. Another may have only some `rows` of them.
+        """
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -141,6 +147,9 @@ class Priced(Product, ABC):
             "has a payoff of its own, which the market's formula would misprice": by_formula and not pays_swap,
             "has a payoff of its own, so its exposure is NOT_MODELLED": (
                 exposure in (Exposure.CASH_FLOWS, Exposure.RIGHTS_TO_SWAP) and not pays_swap
+            ),
+            "has a payoff of its own, so `cash_flows_of` must say whose are listed": not (
+                pays_swap or self.cash_flows_of
             ),
             "has an exposure that does not fit its optionality": (
                 exposure is (Exposure.CASH_FLOWS if is_option else Exposure.RIGHTS_TO_SWAP)

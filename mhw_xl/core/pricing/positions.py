@@ -1,6 +1,6 @@
 """From a list of trades to positions: their parts, resolved, and set on the curves at absolute strikes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -44,25 +44,43 @@ def _of_part(trades: Trades, curves: Curves, source: VolSource, remarks: Remarks
         yield position
 
 
-def _of_parts(listed: Iterable[Part], curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
-    for trades, role, weight, rows in listed:
-        if rows is None:
-            yield from _of_part(trades, curves, source, remarks)
-            continue
-        places = rows.tolist()
-        said = Remarks({at: remarks.faults[row] for at, row in enumerate(places) if row in remarks.faults})
-        for position in _of_part(trades, curves, source[rows] if isinstance(source, QuotedVols) else source, said):
-            own = None if weight is None else weight[position.rows]
-            position.rows, position.role, position.weight = rows[position.rows], role, own
-            for row in remarks.ended.keys() & position.rows.tolist() if role is not Role.FIRST else ():
-                remarks.faults[row] = "product: a part of it has ended, and another has not. Book what is left."
+def _of_some_rows(part: Part, curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
+    """With the positions' rows, and all remarks, by the trades' places in the whole list."""
+    trades, role, weight, rows = part
+    assert rows is not None
+    places = rows.tolist()
+    said = Remarks({at: remarks.faults[row] for at, row in enumerate(places) if row in remarks.faults})
+    for position in _of_part(trades, curves, source[rows] if isinstance(source, QuotedVols) else source, said):
+        position.weight = None if weight is None else weight[position.rows]
+        position.rows, position.role = rows[position.rows], role
+        for row in remarks.ended.keys() & position.rows.tolist() if role is not Role.FIRST else ():
+            remarks.faults[row] = "product: a part of it has ended, and another has not. Book what is left."
+        yield position
+    remarks.faults.update((places[at], message) for at, message in said.faults.items())
+    for at, note in said.notes.items():
+        remarks.note(places[at], note)
+    remarks.left_out.update(places[at] for at in said.left_out)
+    if role is Role.FIRST:
+        remarks.ended.update((places[at], reason) for at, reason in said.ended.items())
+
+
+def _of_parts(listed: Sequence[Part], curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
+    shares_atm = [part.role is Role.ADDED and part.trades.atm.any() for part in listed]
+    first_rates: dict[int, float] = {}
+    for part, is_shared in zip(listed, shares_atm, strict=True):
+        if is_shared and part.rows is not None:
+            trades, rates = part.trades, np.array([first_rates.get(row, 0.0) for row in part.rows.tolist()])
+            strike = np.where(trades.atm, trades.strike + rates, trades.strike)
+            part = part._replace(trades=replace(trades, strike=strike, atm=np.zeros(len(trades), bool)))
+        if part.rows is None:
+            found = _of_part(part.trades, curves, source, remarks)
+        else:
+            found = _of_some_rows(part, curves, source, remarks)
+        for position in found:
+            if part.role is Role.FIRST and any(shares_atm):
+                rates = par_rate(position.underlying, position.source)
+                first_rates.update(zip(position.rows.tolist(), rates.tolist(), strict=True))
             yield position
-        remarks.faults.update((places[at], message) for at, message in said.faults.items())
-        for at, note in said.notes.items():
-            remarks.note(places[at], note)
-        remarks.left_out.update(places[at] for at in said.left_out)
-        if role is Role.FIRST:
-            remarks.ended.update((places[at], reason) for at, reason in said.ended.items())
 
 
 def _with_annuity_rates(trades: Trades, curves: Curves, remarks: Remarks) -> Trades:
@@ -72,7 +90,8 @@ def _with_annuity_rates(trades: Trades, curves: Curves, remarks: Remarks) -> Tra
     is_circular[list(remarks.faults)] = False
     rates, rows = trades.strike.copy(), np.flatnonzero(is_circular)
     for _ in range(_ANNUITY_STEPS if len(rows) else 0):
-        firsts = (part for part in parts(replace(trades[rows], annuity_rate=rates[rows])) if part.role is Role.FIRST)
+        listed = parts(replace(trades[rows], annuity_rate=rates[rows]), curves.value_date)
+        firsts = [part for part in listed if part.role is Role.FIRST]
         for position in _of_parts(firsts, curves, NO_VOLATILITY, Remarks()):
             rates[rows[position.rows]] = position.strike
     return replace(trades, annuity_rate=rates)
@@ -85,4 +104,4 @@ def positions(trades: Trades, curves: Curves, source: VolSource, remarks: Remark
     """
     if trades.amortisation is not None:
         trades = _with_annuity_rates(trades, curves, remarks)
-    return _of_parts(parts(trades, remarks.faults), curves, source, remarks)
+    return _of_parts(list(parts(trades, curves.value_date, remarks.faults)), curves, source, remarks)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from mhw_xl.core.arrays import Mask
 from mhw_xl.core.caching import clear_caches
+from mhw_xl.core.dates.indices import Currency
 
 if TYPE_CHECKING:
     from .trades import Trades
@@ -71,7 +72,10 @@ class Product:
     names: str
     """Its name and other spellings, between spaces. Empty for what other trades come to hold, and no one books."""
     sides: Mapping[str, float]
-    """Each side's name and its sign: +1 gains as rates rise."""
+    """Each side's name and its sign: +1 gains as rates rise.
+
+    Where the sides are `long` and `short`, or the dating is `ONE_PERIOD`, to buy is to take the first of them.
+    """
     terms: frozenset[str]
     """From `TERMS`. A trade with any other is refused."""
     dating: Dating
@@ -109,6 +113,13 @@ class Product:
     def refusals(self, trades: "Trades") -> Iterator[Refusal]:
         """Its own rules, besides that of `terms`. They are applied to its own rows among `trades`."""
         return iter(())
+
+
+def not_on_overnight(name: str, currency: Currency) -> str:
+    """The message for a product that lacks the term `overnight`."""
+    others = " or ".join(index.word for index in currency.term_indices)
+    advice = f"Write {others}" if others else "Take it out"
+    return f"a {name} on {currency.overnight.title} is not priced. {advice}."
 
 
 PRODUCTS: dict[int, Product] = {}

@@ -13,7 +13,7 @@ from mhw_xl.core.dates.serials import LAST_DATE
 
 from .batch import Batch, Style, Verdicts, key_dates
 from .declaration import Priced
-from .product import PRODUCTS
+from .product import PRODUCTS, not_on_overnight
 from .trades import Contracts, Remarks
 
 Resolved = tuple[Ints, Batch]
@@ -76,12 +76,15 @@ def _batches(product: Priced, style: Style, contracts: Contracts, rows: Ints, re
     verdicts.fault(dates.end > LAST_DATE, "tenor: the trade ends after 2100, where the calendar stops. Shorten it.")
     empty = calendar.year_fraction(dates.start, dates.end, style.day_count) <= 0
     verdicts.fault(empty, "tenor: the end {end} is not after the start {start}. Give a later one.")
+    if style.floating.is_overnight and "overnight" not in product.terms:
+        verdicts.fault(verdicts.live, f"index: {not_on_overnight(repr(product), style.floating.currency)}")
     product.vet(dates, style, verdicts)
     live = np.flatnonzero(verdicts.live)
     months = (calendar.month[dates.end] - calendar.month[dates.start])[live]
     filled = (months // min(style.floating.period_months, style.fixed_months) + 1).cumsum() // product.batch_periods
     for part in np.split(live, np.flatnonzero(np.diff(filled)) + 1) if len(live) else ():
-        yield rows[part], replace(product.batch(dates[part], style), roll_day=dates.roll_day[part])
+        own = dates[part]
+        yield rows[part], replace(product.batch(own, style), roll_day=own.roll_day, in_cash=own.contracts.in_cash)
 
 
 def _resolve(

@@ -121,11 +121,13 @@ class Trades(Rowwise):
     def __len__(self) -> int:
         return len(self.strike)
 
-    def as_product(self, product: Product, **columns: Any) -> "Trades":
-        """The same trades as another product, with some columns of their own or of their contracts replaced."""
+    def with_columns(self, **columns: Any) -> "Trades":
+        """With some columns of their own or of their contracts replaced."""
         dated = {name: columns.pop(name) for name in list(columns) if name in Contracts.__dataclass_fields__}
-        contracts = replace(self.contracts, product=np.full(len(self), product.code), **dated)
-        return replace(self, contracts=contracts, **columns)
+        return replace(self, contracts=replace(self.contracts, **dated), **columns)
+
+    def as_product(self, product: Product, **columns: Any) -> "Trades":
+        return self.with_columns(product=np.full(len(self), product.code), **columns)
 
 
 @dataclass

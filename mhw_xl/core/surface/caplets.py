@@ -107,7 +107,7 @@ class Caplets:
             vols = np.where(cap_values[caps] > _NEGLIGIBLE, implied, flat_vols.vol[caps])
             self.failures += caps[~(vols > 0)].tolist()
             self._knot_vols[self._knot_of_cap[caps]] = np.where(vols > 0, vols, LEAST_VOL)
-            knots = self._smiles.curves.span(maturity)
+            knots = self._smiles.spans.span(maturity)
             self._knot_skews[knots] = self._smiles.slope_matrices[maturity] @ self._knot_vols[knots]
 
     def _vols(self, stencil: SmileStencil) -> Floats:
@@ -169,15 +169,15 @@ class Caplets:
         periods, smiles, vols = position.underlying.periods, self._smiles, self._knot_vols
         smile, strike = self._smile_index(periods.start), periods.swaps.spread(position.strike)
         is_atm = self._caps.trades.atm[self._cap_of_knot]
-        atm_so_far, first_knot = np.cumsum(is_atm), smiles.curves.spread(smiles.curves.first)
+        atm_so_far, first_knot = np.cumsum(is_atm), smiles.spans.spread(smiles.spans.first)
         atm_rank: Ints = atm_so_far - (atm_so_far - is_atm)[first_knot]  # counts a smile's ATM knots from 1
         by_knot_strike = np.zeros((len(position.rows), len(is_atm)))
         for rank in range(1, atm_rank.max() + 1):
             is_bumped = is_atm & (atm_rank == rank)
             bumps = (bump * is_bumped for bump in (_STRIKE_BUMP, -_STRIKE_BUMP))
-            bumped = (Smiles(smiles.curves, smiles.knots + bump, chord_slopes) for bump in bumps)
+            bumped = (Smiles(smiles.spans, smiles.knots + bump, chord_slopes) for bump in bumps)
             up, down = (SmileStencil(each, smile, strike).at(vols, each.slopes(vols)) for each in bumped)
-            knot = smiles.curves.sum(is_bumped * np.arange(len(is_bumped)))[smile]
+            knot = smiles.spans.sum(is_bumped * np.arange(len(is_bumped)))[smile]
             np.add.at(by_knot_strike, (periods.swaps.owner(), knot), vegas * (up - down) / (2 * _STRIKE_BUMP))
         return by_knot_strike @ self._knot_strike_gradient
 
@@ -219,7 +219,7 @@ class Caplets:
         matrix = (knot_vegas * scale)[self._cap_of_knot]
         solution = (np.hstack([by_maturity, delta_gaps]) * scale)[self._cap_of_knot]  # starts as the right-hand side
         for maturity in range(maturity_count):
-            block = self._smiles.curves.span(maturity)
+            block = self._smiles.spans.span(maturity)
             from_earlier = matrix[block, : block.start] @ solution[: block.start]
             solution[block] = np.linalg.solve(matrix[block, block], solution[block] - from_earlier)
         return solution[:, :maturity_count], solution[:, maturity_count:]
@@ -229,7 +229,7 @@ class Caplets:
         vegas = np.empty(len(self._caps))
         for position in self._positions:
             vegas[position.rows] = position.vega() / BP
-        by_maturity = np.split(self._cap_of_knot, self._smiles.curves.first[1:])
+        by_maturity = np.split(self._cap_of_knot, self._smiles.spans.first[1:])
         rows = np.array([caps[first_highest(vegas[caps], 1e-9 * vegas[caps].max())] for caps in by_maturity])
         return rows, vegas[rows]
 

@@ -8,7 +8,7 @@ import numpy as np
 from mhw_xl.core.arrays import Floats
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.model.dynamics import Dynamics
-from mhw_xl.core.pricing.declaration import Marking
+from mhw_xl.core.pricing.declaration import Marking, Vega
 from mhw_xl.core.pricing.european import optionlets
 from mhw_xl.core.pricing.position import Marker, Position
 from mhw_xl.core.pricing.underlying import Underlying, Value
@@ -68,7 +68,8 @@ class Marks(Marker):
         return optionlets(position.underlying, position.strike, position.sign, self.dynamics)
 
     def value(self, position: Position, derivatives: bool) -> Value:
-        marking = position.underlying.batch.product.marking
+        product = position.underlying.batch.product
+        marking = product.marking
         if marking is Marking.CAPLET_VOLS and self.caplets:
             self._remark_on_caplets(self.caplets, position)
             return self._padded(self.caplets.value(position, position.sign, derivatives), len(self.surface.atm))
@@ -79,6 +80,8 @@ class Marks(Marker):
             return self._padded(self.calibration(position, derivatives).value(derivatives), 0)
         if marking is Marking.CAPLET_VOLS:
             _note(position, "its caplets are priced by the model, as the surface has no cap_vols")
+        elif product.vega is Vega.OPTION and not product.is_listed:
+            _note(position, "it is priced by the model, and not from the surface's vols")
         return position.value_under(self.dynamics, derivatives)
 
     def _remark_on_caplets(self, caplets: Caplets, position: Position) -> None:

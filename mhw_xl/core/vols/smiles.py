@@ -28,17 +28,17 @@ def chord_slopes(knots: Floats) -> Floats:
 
 
 class Smiles:
-    """`knots` are flat, increasing within each of `curves`. A curve is linear in its values at the knots.
+    """`knots` are flat, increasing within each of `spans`. A curve is linear in its values at the knots.
 
     `slope_rule` gives, for one curve's knots, the matrix from its values to its slopes there.
     """
 
-    def __init__(self, curves: Segments, knots: Floats, slope_rule: Callable[[Floats], Floats]) -> None:
-        self.curves, self.knots = curves, knots
-        self.keys = curves.owner() * _APART + knots
+    def __init__(self, spans: Segments, knots: Floats, slope_rule: Callable[[Floats], Floats]) -> None:
+        self.spans, self.knots = spans, knots
+        self.keys = spans.owner() * _APART + knots
         by_knots: dict[bytes, Floats] = {}  # most curves have the same knots
         self.slope_matrices = []
-        for strikes in (knots[curves.span(curve)] for curve in range(curves.size)):
+        for strikes in (knots[spans.span(curve)] for curve in range(spans.size)):
             if strikes.tobytes() not in by_knots:
                 by_knots[strikes.tobytes()] = slope_rule(strikes) if len(strikes) > 1 else np.zeros((1, 1))
             self.slope_matrices.append(by_knots[strikes.tobytes()])
@@ -46,7 +46,7 @@ class Smiles:
     def slopes(self, values: Floats) -> Floats:
         """Each curve's slope at each of its knots."""
         matrices = enumerate(self.slope_matrices)
-        return np.concatenate([matrix @ values[self.curves.span(curve)] for curve, matrix in matrices])
+        return np.concatenate([matrix @ values[self.spans.span(curve)] for curve, matrix in matrices])
 
 
 class SmileStencil:
@@ -58,7 +58,7 @@ class SmileStencil:
     """
 
     def __init__(self, smiles: Smiles, curve: Ints, strike: Floats) -> None:
-        first, last = smiles.curves.first[curve], smiles.curves.last[curve]
+        first, last = smiles.spans.first[curve], smiles.spans.last[curve]
         inside = np.minimum(np.maximum(strike, smiles.knots[first]), smiles.knots[last])
         left = np.maximum(np.minimum(smiles.keys.searchsorted(curve * _APART + inside, "right"), last) - 1, first)
         self._smiles, self._left, self._right = smiles, left, np.minimum(left + 1, last)
@@ -94,5 +94,5 @@ class SmileStencil:
             gather(self._left_slope_weight, self._right_slope_weight),
         )
         for curve, matrix in enumerate(smiles.slope_matrices):
-            by_value[:, smiles.curves.span(curve)] += by_slope[:, smiles.curves.span(curve)] @ matrix
+            by_value[:, smiles.spans.span(curve)] += by_slope[:, smiles.spans.span(curve)] @ matrix
         return by_value

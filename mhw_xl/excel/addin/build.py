@@ -32,7 +32,7 @@ def _package(fill: Callable[[Any], object], project: str | None = None, is_1904:
 
 
 def template(macros: bool = True, saved: Saved | None = None, banner: str = "") -> bytes:
-    """mhw.xlsm, or its macro-free twin, with the inputs of `saved` or the paper's. A `banner` heads every sheet."""
+    """mhw.xlsm, or the same without macros, with the inputs of `saved` or the paper's. A `banner` heads every sheet."""
     inputs = saved or shipped()
     return _package(
         lambda book: write_sheets(book, inputs.values(), True, [banner] * bool(banner)),

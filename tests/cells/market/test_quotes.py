@@ -393,3 +393,8 @@ def test_rows_above_a_header_are_dropped_only_if_they_are_titles():
     assert build(ibor3m=[[serial("2015-12-01"), 100.04], *swaps]) == build(ibor3m=[["Z15", 100.04], swaps[1]])
     for label in ("1q", "#REF!", 5.0):
         assert message(build(ibor3m=[[label, -0.0003], *swaps])).startswith("ibor3m_quotes row 1")
+
+
+@pytest.mark.parametrize("label", ["5y EUR€STR", "EUR€STR5y", "€STR 5y"])
+def test_the_overnight_indexs_name_may_be_run_into_a_label(curves, label):
+    assert build(relabelled(OIS, "5y", label)) == curves

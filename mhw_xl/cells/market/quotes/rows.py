@@ -140,6 +140,8 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
         Kind.FRA: {"fra"},
         Kind.FUTURE: {"future"},
     }.get(kind, {"swap"})
+    if kind == Kind.FIXING and index.period_months >= index.fixed_months:  # a swap of that length is another quote
+        fitting.remove("swap")
     if index.is_overnight and instrument.start:
         fitting.add("fra")
     if index.is_overnight and instrument.end == Term(days=1):

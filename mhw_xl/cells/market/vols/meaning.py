@@ -95,7 +95,7 @@ def _conventions(found: dict[str, list[str]], subjects: set[str], of_caps: bool)
                 yield "index", _index(value)
 
 
-def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Caption:
+def _caption(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Caption:
     """What a title says, or a cell under a header."""
     text, shift = _take_shift(clean(cell))
     reading, subjects = LEXICON.read(cell), {*said(cell, "subject"), *said(header, "subject")}
@@ -156,9 +156,9 @@ def _statement(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Capti
     return Caption(tuple(dict.fromkeys(facts)), is_understood and ("shift" not in subjects or shift is not None))
 
 
-def statement(name: str, cell: Cell, header: Cell = None, is_title: bool = True, of_caps: bool = False) -> Caption:
+def caption(name: str, cell: Cell, header: Cell = None, is_title: bool = True, of_caps: bool = False) -> Caption:
     try:
-        return _statement(cell, header, is_title, of_caps)
+        return _caption(cell, header, is_title, of_caps)
     except MhwError as error:
         under = "" if is_blank(header) else f" under {shown(header)}"
         joint = " " if str(error).startswith(("is ", "says ")) else ": "
@@ -197,7 +197,7 @@ def _column(name: str, header: Cell, cells: Sequence[Cell], of_caps: bool) -> tu
         elif (is_strike(cell) or is_atm(cell)) and "change" not in subjects:
             facts[cell] = (("strike", cell),) * is_strike(cell)
         elif not is_note or _counts_in_a_note(cell):
-            facts[cell], is_understood = statement(name, cell, header, False, of_caps)
+            facts[cell], is_understood = caption(name, cell, header, False, of_caps)
             is_placed &= is_understood and bool(facts[cell] or LEXICON.read(cell).meanings or is_note)
             if is_note:  # "5 bp wide" gives no unit, and "wide spread" no differences
                 facts[cell] = tuple(fact for fact in facts[cell] if fact[0] not in ("units", "spreads"))
@@ -213,11 +213,11 @@ def context(table: VolTable, of_caps: bool) -> Context:
         return Context((), None, table.remark)
     products = {product for text in texts for product in said(text, "product")}
     of_caps = products == {"cap"} or (of_caps and not products)
-    statements = {text: statement(name, text, of_caps=of_caps) for text in texts}
-    unread = [text for text, found in statements.items() if not found.is_understood]
+    captions = {text: caption(name, text, of_caps=of_caps) for text in texts}
+    unread = [text for text, found in captions.items() if not found.is_understood]
     facts: dict[str, Any] = {}
-    for topic in dict.fromkeys(topic for found in statements.values() for topic, _ in found.facts):
-        saying = {text: [v for t, v in found.facts if t == topic] for text, found in statements.items()}
+    for topic in dict.fromkeys(topic for found in captions.values() for topic, _ in found.facts):
+        saying = {text: [v for t, v in found.facts if t == topic] for text, found in captions.items()}
         own = [value for text, values in saying.items() if text in headers.values() for value in values]
         values = {value for values in saying.values() for value in values}
         sources = [text for text, values in saying.items() if values]
@@ -231,7 +231,7 @@ def context(table: VolTable, of_caps: bool) -> Context:
         else:
             raise MhwError(f"{name}: there is more than one {topic} in {' and '.join(map(shown, sources))}. Keep one.")
     for text in footnotes:
-        note = statement(name, text, of_caps=of_caps)
+        note = caption(name, text, of_caps=of_caps)
         unread += [text] * (not note.is_understood or not set(note.facts) <= set(facts.items()))
     rows: list[Facts] = [()] * len(table.columns)
     unplaced = []

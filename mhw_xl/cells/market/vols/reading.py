@@ -157,7 +157,7 @@ class _Reader:
             quotes = [read_vol(row[side], unit, lognormal) for side in self.sides]
             if not min(quotes):
                 raise MhwError("the vol is zero. Clear the cell if the option is not quoted.")
-            if lognormal and max(quotes) < 0.02 and is_bare(row[self.sides[0]]):
+            if lognormal and max(quotes) < 0.02 and read_number(row[self.sides[0]]).unit != "%":
                 raise MhwError(f"{max(quotes):.3%} looks like a normal vol, not a lognormal one. Check vol_type.")
         shift = self._setting(row, "shift", None)
         if shift is None and lognormal and self._setting(row, "shifted", False):

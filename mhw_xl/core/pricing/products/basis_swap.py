@@ -18,7 +18,7 @@ class BasisSwap(Package):
             message = "a basis_swap has two floating rates. Clear it, and give a table of fixings."
             yield Refusal(np.asarray(~np.isnan(trades.fixings).all(1)), "fixing", message)
 
-    def parts(self, trades: Trades) -> list[Part]:
+    def parts(self, trades: Trades, today: int) -> list[Part]:
         """Its payer pays the basis against the longer index, and so gains as the basis widens."""
         count = len(trades)
         shorter = np.full(count, trades.contracts.currency.bases[0].shorter.code)

@@ -36,7 +36,7 @@ class Swap(Priced):
         if len(rows := np.flatnonzero((trades.contracts.product == self.code) & ~np.isnan(trades.floor))):
             swaps, count = trades[rows], len(rows)
             terms = {"strike": swaps.floor, "atm": np.zeros(count, bool), "sign": -np.ones(count), "spread": None}
-            yield Part(swaps.as_product(SWAP_FLOOR, **terms), Role.ADDED, swaps.sign, rows)
+            yield Part(swaps.as_product(SWAP_FLOOR, **terms), Role.RIDER, swaps.sign, rows)
 
     def periods(self, dates: KeyDates, style: Style) -> Periods:
         return unpaid(swap_periods(dates, style), style)
