@@ -113,7 +113,7 @@ BREAKABLE = Breakable(
     code=902,
     names="breakable",
     sides=PAYER_OR_RECEIVER,
-    terms=frozenset({"overnight", "floor"}),
+    terms=frozenset({"overnight", "floor", "amortisation"}),
     dating=Dating.FROM_SPOT,
     strike=Strike.RATE,
 )
@@ -511,11 +511,32 @@ def test_a_part_is_held_to_its_own_products_terms(market):
     overnight, floored, sound = records(udfs.MHW_BOOK(market.curves, [MODEL], trades))
     assert overnight["price"] == floored["price"] == ERROR and sound["status"] == "ok"
     assert "a swaption on " in overnight["status"] and "does not apply to a swaption" in floored["status"]
+    amortising = [[*row, cell] for row, cell in zip(breakables(market, {}), ("amortisation", "linear"), strict=True)]
+    assert "has dates of its own" in records(udfs.MHW_BOOK(market.curves, [MODEL], amortising))[0]["status"]
+
+
+def test_both_sides_of_a_later_straddle_have_the_first_parts_atm(market, monkeypatch):
+    plain = Breakable.parts
+
+    def with_a_straddle(self, trades, today):
+        first, right = plain(self, trades, today)
+        return [first, right._replace(trades=replace(right.trades, straddle=right.trades.sign < 0))]
+
+    monkeypatch.setattr(Breakable, "parts", with_a_straddle)
+    [atm] = records(udfs.MHW_BOOK(market.curves, [MODEL], breakables(market, {"strike": "ATM"})))
+    [struck] = records(udfs.MHW_BOOK(market.curves, [MODEL], breakables(market, {"strike": atm["strike"]})))
+    assert atm["price"] == pytest.approx(struck["price"], rel=1e-9)
 
 
 def test_a_word_that_was_refused_still_is_beside_other_products(market):
     header, swap, fence = market.book("swap", "fence")
-    titled = [["Strangle", *[None] * (len(header) - 1)], header, swap, fence, [*fence[:1], "Sold strangle", *fence[2:]]]
+    titled = [
+        ["Strangles", *[None] * (len(header) - 1)],
+        header,
+        swap,
+        fence,
+        [*fence[:1], "Sold strangle", *fence[2:]],
+    ]
     swap, fence, sold = records(udfs.MHW_BOOK(market.curves, [MODEL], titled))
     assert swap["price"] == ERROR and "Strangle" in swap["status"]
     assert fence["price"] == -sold["price"] == pytest.approx(market.fence(), abs=1e-3)
@@ -535,6 +556,12 @@ def test_a_bermudan_is_exercised_as_often_as_its_indexs_fixed_leg_pays(market):
 def test_a_yearly_indexs_first_swap_is_not_its_fixing(label, is_swap):
     curves = mhw_xl.bootstrap("2025-03-03", {"2y": 0.02, "5y": 0.022}, None, yearly_quotes={label: 0.024, "5y": 0.025})
     assert curves.forward("spot", curve="12m") == pytest.approx(0.024 * (360 / 365 if is_swap else 1), abs=1e-12)
+
+
+def test_nor_is_a_fixings_label_under_a_header_of_swaps_taken_on_trust():
+    quotes = [["Tenor", "Swap rate"], ["12m", 0.024], ["5y", 0.025]]
+    with pytest.raises(mhw_xl.MhwError, match="does not fit this label"):
+        mhw_xl.bootstrap("2025-03-03", {"2y": 0.02, "5y": 0.022}, None, yearly_quotes=quotes)
 
 
 def test_another_currencys_tickers_are_refused():

@@ -333,7 +333,9 @@ def test_a_calibrations_vol_type_does_not_misread_other_vols():
 
 def test_an_index_of_floating_rates_is_still_read_as_that_column():
     rates = ["ois", "3m", "6m"]
-    found, expected = (mhw_xl.price(CURVES, None, one) for one in (swaps().set_axis(rates), swaps(index=rates)))
+    with pytest.warns(UserWarning, match="read as their floating rates"):
+        found = mhw_xl.price(CURVES, None, swaps().set_axis(rates))
+    expected = mhw_xl.price(CURVES, None, swaps(index=rates))
     assert (
         found["price"].tolist() == expected["price"].tolist() != mhw_xl.price(CURVES, None, swaps())["price"].tolist()
     )

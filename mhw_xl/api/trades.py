@@ -1,5 +1,6 @@
 """A notebook's table of trades on its way to a job, and its index and ids on their way back."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,8 @@ def _trade_rows(trades: Any) -> Any:
     for position, name in enumerate(levels):  # reset_index would turn long integers beside a float into floats
         flat.insert(position, name, trades.index.get_level_values(name))
     if trades.index.names == [None] and "index" not in trades.columns and _are_indices(trades.index):
+        advice = 'Call the index "index" if they are, and "id" if they are not.'
+        warnings.warn(f"trades: the rows' labels are read as their floating rates. {advice}", stacklevel=2)
         flat.insert(0, "index", trades.index)
     return frame_rows(flat)
 

@@ -13,9 +13,10 @@ import sys
 import tempfile
 import time
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
-MOST = 1.1
+MOST, ROUNDS = 1.1, 31
 MODULES = ("against_quantlib", "calibration", "scaling", "surface", "exposure")
 TICKS = ((1000, 50), (1000, 0), (10_000, 500))
 
@@ -38,10 +39,9 @@ def serve():
 
     moves, names = (step * 1e-9 for step in itertools.count(1)), iter(())
 
-    def race(*contenders, rounds=25, repeats=1):
+    def race(*contenders, rounds=None, repeats=1):
         for contender in filter(calls_us, contenders):
             print(next(names), flush=True)
-            print(rounds, flush=True)  # and no more, as some rows have only so many inputs made ready
             while input():
                 began = time.perf_counter()
                 for _ in range(repeats):
@@ -50,9 +50,10 @@ def serve():
         return [1.0] * len(contenders)
 
     timing.race = race
+    import_module("tests.benchmarks.surface").ROUNDS = ROUNDS  # it makes a table ready for each
     with threadpool_limits(1):
         for module in MODULES:
-            for case in __import__(f"tests.benchmarks.{module}", fromlist=["CASES"]).CASES:
+            for case in import_module(f"tests.benchmarks.{module}").CASES:
                 names = (f"{case.__name__} {number}" for number in itertools.count(1))
                 list(case() if case.__name__ != "importing" else ())
         from tests.benchmarks.tick import Morning
@@ -71,8 +72,7 @@ def compare(ours, theirs):
     """Gives each row's name, median seconds on both sides, and ratio."""
     while name := ours.stdout.readline().strip():
         assert theirs.stdout.readline().strip() == name, "the two commits' benchmarks have different rows"
-        _, rounds = (int(process.stdout.readline()) for process in (ours, theirs))
-        times = [(turn(ours), turn(theirs)) if at % 2 else (turn(theirs), turn(ours))[::-1] for at in range(rounds)]
+        times = [(turn(ours), turn(theirs)) if at % 2 else (turn(theirs), turn(ours))[::-1] for at in range(ROUNDS)]
         yield name, *map(statistics.median, zip(*times, strict=True)), statistics.median(a / b for a, b in times)
         for process in (ours, theirs):
             print(file=process.stdin, flush=True)

@@ -57,7 +57,18 @@ def _refuse_misfits(trades: Trades, places: Ints, fields: Fields, today: int) ->
     for package in (product for product in contracts.products if isinstance(product, Package)):
         sound = np.flatnonzero((contracts.product == package.code) & ~np.isin(places, list(faults)))
         for part in package_parts(package, trades, sound, today):
+            for row in places[part.rows][_amortises_anew(part.trades, trades[part.rows])].tolist():
+                message = f"a part of a {package.name} has dates of its own, so this is not priced. Clear it."
+                faults.setdefault(row, f"{fields.describe('amortisation', row)}: {message}")
             _refuse_misfits(part.trades, places[part.rows], fields, today)
+
+
+def _amortises_anew(part: Trades, whole: Trades) -> Mask:
+    """Amortisation counts from a part's own first period, so one with other dates would have the wrong notionals."""
+    if part.amortisation is None:
+        return np.zeros(len(part), bool)
+    own, wholes = (np.array([*one.contracts.start.columns(), *one.contracts.tenor.columns()]) for one in (part, whole))
+    return (part.amortisation != Amortisation.NONE) & (own != wholes).any(0)
 
 
 def _unusual(trades: Trades) -> dict[str, Mask]:

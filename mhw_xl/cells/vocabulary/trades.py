@@ -150,7 +150,8 @@ def registered_phrases() -> dict[str, dict[str, str]]:
     refused = {*MEANINGS["feature"]["other"].split(), *MEANINGS["exercise"]["other"].split()}
     return {
         "feature": {
-            one.name: " ".join(word for word in one.names.split() if word in refused) for one in booked_products()
+            one.name: " ".join(f"{word} {word}s" for word in one.names.split() if word in refused)
+            for one in booked_products()
         },
         "index": {index.word: f"float_{index.word} floating_{index.word}" for index in currency.term_indices},
         "calendar": {OURS: f"{currency.holidays.name} {currency.holidays.spellings}"},

@@ -78,7 +78,7 @@ class Role(Enum):
     BASIS = auto()
     """Added, at its own ATM rate, and its rates are taken off the first part's."""
     RIDER = auto()
-    """Added, on the first part's own periods, so it has no cash flows to list."""
+    """As `ADDED`, but on another part's periods, so it has no cash flows to list."""
 
 
 class Part(NamedTuple):

@@ -65,7 +65,7 @@ def _of_some_rows(part: Part, curves: Curves, source: VolSource, remarks: Remark
 
 
 def _of_parts(listed: Sequence[Part], curves: Curves, source: VolSource, remarks: Remarks) -> Iterator[Position]:
-    shares_atm = [part.role is Role.ADDED and part.trades.atm.any() for part in listed]
+    shares_atm = [part.role in (Role.ADDED, Role.RIDER) and part.trades.atm.any() for part in listed]
     first_rates: dict[int, float] = {}
     for part, is_shared in zip(listed, shares_atm, strict=True):
         if is_shared and part.rows is not None:

@@ -77,7 +77,9 @@ def _batches(product: Priced, style: Style, contracts: Contracts, rows: Ints, re
     empty = calendar.year_fraction(dates.start, dates.end, style.day_count) <= 0
     verdicts.fault(empty, "tenor: the end {end} is not after the start {start}. Give a later one.")
     if style.floating.is_overnight and "overnight" not in product.terms:
-        verdicts.fault(verdicts.live, f"index: {not_on_overnight(repr(product), style.floating.currency)}")
+        verdicts.fault(
+            verdicts.live, f"index: {not_on_overnight(product.name or 'part of it', style.floating.currency)}"
+        )
     product.vet(dates, style, verdicts)
     live = np.flatnonzero(verdicts.live)
     months = (calendar.month[dates.end] - calendar.month[dates.start])[live]

@@ -88,6 +88,9 @@ class Contracts(Rowwise):
         return isinstance(other, Contracts) and self._content == other._content
 
 
+_OF_PLAIN_TRADES = frozenset({"contracts", "strike", "atm", "sign", "notional", "straddle"})
+
+
 @dataclass(frozen=True)
 class Trades(Rowwise):
     """`strike` is a rate, or a spread over the forward where `atm` is set; `sign` is +1 to gain as rates rise.
@@ -116,7 +119,7 @@ class Trades(Rowwise):
     @property
     def is_plain(self) -> bool:
         """Whether the dates and the curves alone set every period's payments."""
-        return self.fixings is self.spread is self.floor is self.amortisation is self.steps is None
+        return all(column is None or name in _OF_PLAIN_TRADES for name, column in vars(self).items())
 
     def __len__(self) -> int:
         return len(self.strike)

@@ -133,14 +133,15 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
     could_be_other = (
         kind == Kind.SWAP and instrument.end.months < 24 and "y" not in clean(name) and not index.is_overnight
     )
-    said = own or (said if could_be_other else [])
+    is_like_a_swap = kind == Kind.FIXING and index.period_months >= index.fixed_months
+    said = own or (said if could_be_other or is_like_a_swap else [])
     fitting = {
         Kind.OVERNIGHT: {"deposit", "swap"},
         Kind.FIXING: {"deposit", "swap", *["fra"] * bool(as_fra(name))},
         Kind.FRA: {"fra"},
         Kind.FUTURE: {"future"},
     }.get(kind, {"swap"})
-    if kind == Kind.FIXING and index.period_months >= index.fixed_months:  # a swap of that length is another quote
+    if is_like_a_swap:  # a swap of that length is another quote
         fitting.remove("swap")
     if index.is_overnight and instrument.start:
         fitting.add("fra")
