@@ -81,6 +81,8 @@ def compare(ours, theirs):
 def main(commit):
     from tests.benchmarks.timing import duration
 
+    if hasattr(os, "sched_setaffinity"):  # two cores of a shared machine can differ in pace for seconds
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
     root, worst = Path(__file__).parents[2], 0.0
     archive = subprocess.run(["git", "archive", "--format=zip", commit], cwd=root, capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder:

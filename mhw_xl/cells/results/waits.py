@@ -46,8 +46,9 @@ def _may_be_bermudan(product: Product) -> bool:
 
 
 def _seconds(trades: Trades, today: int, source: VolSource, remarks: Remarks, times: float) -> float:
-    slow = [product.code for product in trades.contracts.products if _may_be_bermudan(product)]
-    count = sum(map(trades.contracts.product.tolist().count, slow))
+    count = 0
+    for product in filter(_may_be_bermudan, trades.contracts.products):
+        count += int(np.count_nonzero(trades.contracts.product == product.code))
     longest = times * (_LONGEST_TRADE * len(trades) + _LONGEST_BERMUDAN * count)
     if longest < MOST_SECONDS and not (isinstance(source, Dynamics) and source.a < _LOWEST_USUAL_A):
         return 0.0

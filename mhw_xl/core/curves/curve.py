@@ -101,6 +101,10 @@ class Curves:
     def __repr__(self) -> str:
         return f"Curves({iso(self.value_date)}: {', '.join(index.name for index in self)})"
 
+    @cached_property
+    def _overnight(self) -> Index:
+        return next(iter(self._by_index)).currency.overnight
+
     def __iter__(self) -> Iterator[Index]:
         return iter(self._by_index)
 
@@ -117,12 +121,12 @@ def content_of(curves: Curves) -> tuple[object, ...]:
 
 
 def currency_of(curves: Curves) -> Currency:
-    return next(iter(curves._by_index)).currency
+    return curves._overnight.currency
 
 
 def ois_curve(curves: Curves) -> Curve:
     """The one that discounts."""
-    return curves[currency_of(curves).overnight]
+    return curves[curves._overnight]
 
 
 def with_remarks(curves: Curves, remarks: Mapping[Index, str]) -> Curves:

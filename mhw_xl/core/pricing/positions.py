@@ -104,4 +104,7 @@ def positions(trades: Trades, curves: Curves, source: VolSource, remarks: Remark
     """
     if trades.amortisation is not None:
         trades = _with_annuity_rates(trades, curves, remarks)
-    return _of_parts(list(parts(trades, curves.value_date, remarks.faults)), curves, source, remarks)
+    listed = list(parts(trades, curves.value_date, remarks.faults))
+    if len(listed) == 1 and listed[0].rows is None:
+        return _of_part(trades, curves, source, remarks)
+    return _of_parts(listed, curves, source, remarks)

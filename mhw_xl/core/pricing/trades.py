@@ -116,7 +116,7 @@ class Trades(Rowwise):
     annuity_rate: Floats | None = None
     """The rate at which an annuity amortises, where that is not `strike` as it stands."""
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether the dates and the curves alone set every period's payments."""
         return all(column is None or name in _OF_PLAIN_TRADES for name, column in vars(self).items())

@@ -62,8 +62,9 @@ def on_their_index(basket: Basket, curves: Curves) -> Basket:
         is_short = coordinates(basket, curves.value_date)[1] <= short.swaption_months
         codes = np.where(is_short & (codes == currency.main_index.code), short.code, codes)
     codes = np.where(np.isin(codes, [index.code for index in curves]), codes, fallback.code)
+    suffixes = {code: index.suffix for code, index in INDICES.items()}
     labels = tuple(
-        label.removesuffix(INDICES[quoted].suffix) + INDICES[taken].suffix
+        label.removesuffix(suffixes[quoted]) + suffixes[taken]
         for label, quoted, taken in zip(basket.labels, contracts.index.tolist(), codes.tolist(), strict=True)
     )
     return replace(basket, trades=replace(basket.trades, contracts=replace(contracts, index=codes)), labels=labels)
