@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mhw_xl.core.arrays import BP, Floats, Ints, Segments
+from mhw_xl.core.caching import cached
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Model
@@ -28,6 +29,7 @@ class SwaptionVols(NamedTuple):
     weights: Floats
 
 
+@cached(32, key=lambda basket, today: (basket.trades.contracts, today))
 def coordinates(basket: Basket, today: int) -> tuple[Ints, Floats]:
     """Each quoted swaption's expiry date, and its tenor in months."""
     dates = key_dates(Dating.FROM_EXPIRY, basket.trades.contracts, today)
