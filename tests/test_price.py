@@ -298,12 +298,15 @@ def as_cells(frame):
     return [list(frame.columns), *frame.astype(object).where(frame.notna(), "").values.tolist()]
 
 
-@pytest.mark.parametrize("marks", ["model", "market"])
+@pytest.mark.parametrize("marks", ["model", pytest.param("market", marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     "options",
     [
         {"gamma": 0, "a": 0.03, "basket": "diagonal:10y", "fit": "vol"},
-        {"gamma": 0.5, "a": 0.05, "basket": "diagonal:10y", "sigma": "piecewise", "index": "3m"},
+        pytest.param(
+            {"gamma": 0.5, "a": 0.05, "basket": "diagonal:10y", "sigma": "piecewise", "index": "3m"},
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_the_three_front_ends_give_the_same_numbers(price, options, marks):
