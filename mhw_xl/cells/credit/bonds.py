@@ -37,9 +37,7 @@ _LEXICON = Lexicon(
     harmless_words=vocabulary.HARMLESS,
 )
 _TERMS = {
-    "currency": words.TableChoice(
-        "the currency of these curves", lambda: {currency_meanings()["currency"][OURS]: OURS}
-    ),
+    "currency": words.currency_choice("the currency of these curves"),
     "frequency": words.named("a frequency that is priced", f"{MEANINGS['frequency']['1y']} {vocabulary.ANNUAL}"),
     "day_count": words.named("a day count that is priced", f"{MEANINGS['day_count']['act/act']} {vocabulary.ACT_ACT}"),
 }

@@ -257,7 +257,7 @@ def as_basis(tenor: Term, basis: Basis, index: Index) -> Instrument:
 
 def _is_one_period_swap(cell: Cell, index: Index) -> bool:
     """On an index as long as a fixed period, `12m` is the fixing and `1y` a swap, which has another day count."""
-    if index.period_months < index.fixed_months:
+    if not index.has_one_period_swap:
         return False
     typed, ticker = _plain(cell), as_ticker(cell)
     if (ticker and ticker.curve) or re.search(f"{labels().against}|{vocabulary.SWAP_HEADER}", typed):

@@ -17,7 +17,7 @@ from mhw_xl.core.arrays import Ints, Mask
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.dates.terms import Terms
 from mhw_xl.core.pricing.batch import expiry_dates, key_dates
-from mhw_xl.core.pricing.product import PRODUCTS, Dating, Product
+from mhw_xl.core.pricing.product import LISTED, PRODUCTS, Dating, Product
 from mhw_xl.core.pricing.trades import Contracts, Remarks, Trades
 
 from .columns import Column, Survey
@@ -62,7 +62,7 @@ def merge_dates(
         for row, (dating, cell) in enumerate(zip(datings, column, strict=True)):
             if cell is None or (isinstance(cell, str) and is_empty(cell)):
                 continue
-            is_listed = dating in (Dating.CONTRACT, Dating.CONTRACT_AND_EXPIRY)
+            is_listed = dating in LISTED
             is_own_expiry = topic == "expiry" and dating is Dating.CONTRACT_AND_EXPIRY
             into = ends if topic == "end" else expiries if is_own_expiry else starts
             is_named = topic == "end" and (is_listed or (dating is Dating.ONE_PERIOD and as_fra(starts[row])))

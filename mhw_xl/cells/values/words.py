@@ -97,7 +97,12 @@ def sides(product: Product) -> Choice[float]:
     return Choice("a side", dict(zip(spellings, product.sides.values(), strict=True)))
 
 
-CURRENCY = TableChoice("a currency", lambda: {currency_meanings()["currency"][OURS]: OURS})
+def currency_choice(wanted: str) -> Choice[str]:
+    """It takes the currency that is being read, and no other."""
+    return TableChoice(wanted, lambda: {currency_meanings()["currency"][OURS]: OURS})
+
+
+CURRENCY = currency_choice("a currency")
 CURVE = TableChoice("a curve", lambda: {_curve_spellings(index): index for index in own_currency().indices})
 INDEX = TableChoice("an index", lambda: {short_forms(index): index for index in own_currency().term_indices})
 TRADE_INDEX = TableChoice(

@@ -84,6 +84,11 @@ def basis_named(name: object) -> Basis | None:
     return next((basis for basis in own_currency().bases if basis.name == name), None)
 
 
+def alike_day_counts(day_count: str) -> tuple[str, ...]:
+    """Those that a quote may name for it. The two 30/360s differ only at the end of a month."""
+    return (day_count, "30E/360") if day_count == "30/360" else (day_count,)
+
+
 def spellings_of(index: Index) -> str:
     """Those that mean it anywhere."""
     return f"ois {index.spellings}" if index.is_overnight else index.spellings

@@ -123,6 +123,11 @@ class Index:
         """Of a floating leg. An overnight rate is compounded over each fixed period."""
         return self.months or self.fixed_months
 
+    @property
+    def has_one_period_swap(self) -> bool:
+        """Whether a swap can be as short as the fixing, and so must be told from it."""
+        return self.period_months >= self.fixed_months
+
     @cached_property
     def days_a_year(self) -> float:
         return DAYS_A_YEAR[self.day_count]

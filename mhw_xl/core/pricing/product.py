@@ -42,6 +42,9 @@ class Dating(Enum):
     """A listed future, with the `expiry` of an option on it."""
 
 
+LISTED = (Dating.CONTRACT, Dating.CONTRACT_AND_EXPIRY)
+
+
 class Strike(Enum):
     """What a trade's `strike` is."""
 
@@ -104,7 +107,7 @@ class Product:
 
     @property
     def is_listed(self) -> bool:
-        return self.dating in (Dating.CONTRACT, Dating.CONTRACT_AND_EXPIRY)
+        return self.dating in LISTED
 
     @property
     def starts_at_expiry(self) -> bool:

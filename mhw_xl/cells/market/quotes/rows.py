@@ -13,7 +13,7 @@ from mhw_xl.cells.market.instruments import (
 )
 from mhw_xl.cells.values.dates import as_date
 from mhw_xl.cells.values.grid import Cell, attempt, clean, shown
-from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, alternatives, basis_named
+from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, alike_day_counts, alternatives, basis_named
 from mhw_xl.core.curves.instruments import Instrument, Kind
 from mhw_xl.core.curves.par_rates import CLASH_DAYS
 from mhw_xl.core.dates.indices import Index
@@ -133,7 +133,7 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
     could_be_other = (
         kind == Kind.SWAP and instrument.end.months < 24 and "y" not in clean(name) and not index.is_overnight
     )
-    is_like_a_swap = kind == Kind.FIXING and index.period_months >= index.fixed_months
+    is_like_a_swap = kind == Kind.FIXING and index.has_one_period_swap
     said = own or (said if could_be_other or is_like_a_swap else [])
     fitting = {
         Kind.OVERNIGHT: {"deposit", "swap"},
@@ -156,9 +156,7 @@ def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index
 def _check_conventions(instrument: Instrument, claims: Claims, index: Index) -> None:
     """A convention that names no leg is the fixed leg's, unless the fixed leg's is given too."""
     is_swap = instrument.kind in (Kind.SWAP, Kind.BASIS)
-    fixed_counts: set[str] = {index.fixed_day_count if is_swap else index.day_count}
-    if "30/360" in fixed_counts:  # the two differ only at the end of a month
-        fixed_counts.add("30E/360")
+    fixed_counts = set(alike_day_counts(index.fixed_day_count if is_swap else index.day_count))
     basis = basis_named(instrument.basis)
     floating = {Term(one.period_months).label for one in (basis.indices if basis else [index])}
     rules: list[tuple[str, set[str], set[str]]] = [("day_count", fixed_counts, {index.day_count})]

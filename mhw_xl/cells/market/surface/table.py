@@ -37,7 +37,7 @@ _OWN_NAMES = {_TITLE, "swaption_rows", "swaption_strikes", "swaption_vol_type", 
 _WHOLE = "Select the whole of MHW_SURFACE's table."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Stored:
     """`head` is the table's first two columns above its blocks, which are also a model table."""
 

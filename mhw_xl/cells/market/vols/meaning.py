@@ -10,7 +10,7 @@ from mhw_xl.cells.values.meaning import COMMON, not_read
 from mhw_xl.cells.values.numbers import Unit, header_unit
 from mhw_xl.cells.values.options import OPTIONS
 from mhw_xl.cells.vocabulary import vols
-from mhw_xl.cells.vocabulary.indices import basis_named, own_currency, term_indices, term_titles
+from mhw_xl.cells.vocabulary.indices import alike_day_counts, basis_named, own_currency, term_indices, term_titles
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.terms import Term
@@ -79,7 +79,7 @@ def _conventions(found: dict[str, list[str]], subjects: set[str], of_caps: bool)
     """The index that a floating leg's frequency implies. Any other leg than the standard one is refused."""
     is_floating = of_caps or ("floating" in subjects and "fixed" not in subjects)
     main = own_currency().main_index
-    day_counts = (main.fixed_day_count, "30E/360") if main.fixed_day_count == "30/360" else (main.fixed_day_count,)
+    day_counts = alike_day_counts(main.fixed_day_count)
     frequency = Term(main.fixed_months).label
     for topic, standard in {"day_count": day_counts, "frequency": (frequency,)}.items():
         values = found.get(topic, [])
