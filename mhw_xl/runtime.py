@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 """At Python's usual few hundred, the collector spends half of a large book's time walking its rows. It must still run:
@@ -18,9 +18,9 @@ _for_good = ExitStack()
 
 
 @cache
-def _linear_algebra() -> ThreadpoolController:
+def _linear_algebra() -> list[LibController]:
     """numpy's library and scipy's. Both are loaded by importing this package."""
-    return ThreadpoolController().select(user_api="blas")
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
@@ -34,11 +34,17 @@ def _process_settings() -> Iterator[None]:
         yield
         return
     young, *older = gc.get_threshold()
+    limited = []
     try:
         gc.set_threshold(young and max(young, _OBJECTS_BETWEEN_COLLECTIONS))  # 0 means that the caller wants none
-        with _linear_algebra().limit(limits=1):  # our matrices are small, and more threads only wait for each other
-            yield
+        for library in _linear_algebra():  # not by threadpoolctl's `limit`, which first describes each library in full
+            if (threads := library.num_threads) != 1:
+                limited.append((library, threads))
+                library.set_num_threads(1)  # our matrices are small, and more threads only wait for each other
+        yield
     finally:
+        for library, threads in limited:
+            library.set_num_threads(threads)
         gc.set_threshold(young, *older)
         _in_force.release()
 
