@@ -29,7 +29,7 @@ from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary.indices import own_currency, read_in
 from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.bootstrap import bootstrap
-from mhw_xl.core.curves.checks import LARGEST_BASIS
+from mhw_xl.core.curves.checks import LARGEST_BASIS, distinct_quotes
 from mhw_xl.core.curves.curve import ZERO_RATE_RANGE, Curve, Curves, Pillar, remark, with_remarks
 from mhw_xl.core.curves.instruments import WITH_CONVEXITY, Kind, Quote
 from mhw_xl.core.curves.interpolation import NodeDates
@@ -40,7 +40,7 @@ from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.model.dynamics import Model
 
 from .instruments import is_instrument, read_instrument
-from .quotes.reading import distinct_quotes, read_quotes
+from .quotes.reading import read_quotes
 
 BOOTSTRAP_OPTIONS = ("units", "interpolation", "payment_lag", "a", "sigma", "gamma")
 HEADER = [
@@ -162,12 +162,10 @@ def build_curves(today: int, tables: Mapping[Index, Sequence[NamedGrid]], option
     return with_remarks(curves, {index: "; ".join(filter(None, texts)) for index, texts in remarks.items()})
 
 
-def _status(pillar: Pillar) -> str:
-    if not pillar.used:
-        return "unused: another instrument ends within a week"
-    if pillar.instrument.kind not in WITH_CONVEXITY:
+def _status(kind: Kind, convexity: float | None) -> str:
+    if kind not in WITH_CONVEXITY:
         return "used"
-    return "used, convexity neglected" if pillar.convexity is None else "used, convexity removed"
+    return "used, convexity neglected" if convexity is None else "used, convexity removed"
 
 
 def curve_table(curves: Curves) -> Table:
@@ -175,22 +173,20 @@ def curve_table(curves: Curves) -> Table:
     table: Table = [list(HEADER)]
     offset = date_cell(0)
     for index in curves:
-        curve = curves[index]
-        method = [curve.grid.scheme, float(curve.payment_lag)]
-        nodes = zip(
-            curve.factors[1:].tolist(), (-TIME_BASIS * curve.logs[1:] / curve.grid.days[1:]).tolist(), strict=True
-        )
+        curve, name = curves[index], index.name
+        scheme, lag = curve.grid.scheme, float(curve.payment_lag)
+        nodes = zip(curve.factors[1:].tolist(), curve.zero_rates, strict=True)
         status = "; ".join(filter(None, ["value date", remark(curves, index)]))
-        table.append([index.name, "", curves.value_date + offset, 1.0, "", "", "", *method, "", status])
-        for pillar in curve.pillars:
-            if math.isnan(pillar.rate):
-                row = [index.name, pillar.instrument.label(index), pillar.date + offset, "", "", "", ""]
-                table.append([*row, *method, "", "not quoted"])
+        table.append([name, "", curves.value_date + offset, 1.0, "", "", "", scheme, lag, "", status])
+        for instrument, date, rate, used, error, convexity in curve.pillars:
+            text, kind = instrument.label(index), instrument.kind
+            if math.isnan(rate):
+                table.append([name, text, date + offset, "", "", "", "", scheme, lag, "", "not quoted"])
                 continue
-            quote = tidy(100 - 100 * pillar.rate) if pillar.instrument.kind == Kind.FUTURE else pillar.rate
-            node = next(nodes) if pillar.used else ("", "")
-            row = [index.name, pillar.instrument.label(index), pillar.date + offset, *node, quote, pillar.error]
-            table.append([*row, *method, pillar.convexity or 0.0, _status(pillar)])
+            quote = tidy(100 - 100 * rate) if kind == Kind.FUTURE else rate
+            factor, zero = next(nodes) if used else ("", "")
+            status = _status(kind, convexity) if used else "unused: another instrument ends within a week"
+            table.append([name, text, date + offset, factor, zero, quote, error, scheme, lag, convexity or 0.0, status])
     return table
 
 

@@ -15,7 +15,7 @@ from mhw_xl.core.model.dynamics import Dynamics, Model
 
 from .checks import check_basis, check_quotes
 from .curve import ZERO_RATE_RANGE, Curve, Curves, Nodes, Pillar
-from .instruments import WITH_CONVEXITY, Instrument, Kind, Quote, instrument_dates
+from .instruments import Instrument, Quote, instrument_dates
 from .interpolation import Interpolation
 from .par_rates import Market, Setting, StripRates, strip_of
 
@@ -28,7 +28,7 @@ class _Quoted:
     def __init__(self, quotes: Sequence[Quote], index: Index, setting: Setting, dynamics: Dynamics | None) -> None:
         self._settings = index, setting, dynamics
         self.index, self.lag = index, setting.payment_lag
-        self.strip = strip_of(tuple(quote.instrument for quote in quotes), index, setting)
+        self.strip = strip_of(tuple([quote.instrument for quote in quotes]), index, setting)
         self.quotes = [quotes[i] for i in self.strip.order.tolist()]
         self.rates = np.array([quote.rate for quote in self.quotes])
         self.convexity = self.strip.convexity(dynamics) if dynamics else None
@@ -39,50 +39,61 @@ class _Quoted:
 
     def guess(self) -> Nodes:
         """Each quote as a zero rate; a basis says nothing of the level, and takes the median of the others."""
-        strip, is_outright = self.strip, self.strip.kind != Kind.BASIS
-        rates = self.rates
+        strip, rates = self.strip, self.rates
         if strip.bases:
-            rates = np.where(is_outright, rates, np.median(rates[is_outright]) if is_outright.any() else 0.0)
-        return Nodes(strip.grid, np.append(0.0, -rates[strip.used]) * strip.grid.days / TIME_BASIS)
+            rates = rates.copy()
+            rates[strip.basis] = np.median(rates[strip.outright]) if len(strip.outright) else 0.0
+        logs = strip.grid.days / -TIME_BASIS
+        logs[1:] *= rates[strip.used]
+        return Nodes(strip.grid, logs)
 
-    def curve(self, nodes: Nodes, errors: Floats) -> Curve:
-        strip = self.strip
-        convexities = [None if instrument.kind in WITH_CONVEXITY else 0.0 for instrument in strip.instruments]
+    def curve(self, nodes: Nodes, repriced: Floats) -> Curve:
+        strip, errors = self.strip, repriced - self.rates
+        convexities = strip.neglected
         if self.convexity is not None:
             convexities = (0.0 - (1 / strip.span + self.rates) * np.expm1(-self.convexity)).tolist()
         columns = strip.end.tolist(), self.rates.tolist(), strip.used.tolist(), errors.tolist(), convexities
         return Curve(strip.grid, np.exp(nodes.logs), tuple(map(Pillar, strip.instruments, *columns)), self.lag)
 
 
-def _is_sane(nodes: Nodes) -> bool:
-    zero = -TIME_BASIS * nodes.logs[1:] / nodes.grid.days[1:]
-    return bool(ZERO_RATE_RANGE[0] < zero.min() and zero.max() < ZERO_RATE_RANGE[1])
+def _is_sane(curve: Curve) -> bool:
+    lowest, highest = ZERO_RATE_RANGE
+    return all(lowest < zero < highest for zero in curve.zero_rates)
+
+
+def _joined(parts: Sequence[np.ndarray], axis: int = 0) -> np.ndarray:
+    """Most curves are solved alone, and need no copy."""
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
 
 
 def _solve(group: Sequence[_Quoted], known: Market) -> dict[Index, Curve] | None:
     """The curves that reprice their quotes together, given the `known` ones; None if no sane ones do."""
+    from scipy.linalg import lapack  # slow to import, but np.linalg.solve would add a tenth to each rebuild
+
     trial = {one.index: one.guess() for one in group}
     market, worst = {**known, **trial}, np.inf
-    used = np.concatenate([one.strip.used for one in group])
+    pars = [StripRates(one.strip, market, one.convexity) for one in group]
+    quoted, used = _joined([one.rates for one in group]), _joined([one.strip.used for one in group]).nonzero()[0]
     for _ in range(60):
-        pars = [StripRates(one.strip, market, one.convexity) for one in group]
-        errors = [par.rates - one.rates for par, one in zip(pars, group, strict=True)]
-        misses = np.concatenate(errors)[used]
-        worst, before = np.abs(misses).max(), worst
+        misses = (_joined([par.rates for par in pars]) - quoted)[used]
+        worst, before = abs(misses.item(np.abs(misses).argmax())), worst  # quicker than `max`
         if worst < 1e-16 or (worst < _TOLERANCE and before < _TOLERANCE):
-            curves = {one.index: one.curve(trial[one.index], own) for one, own in zip(group, errors, strict=True)}
-            return curves if all(map(_is_sane, trial.values())) else None
+            curves = {one.index: one.curve(trial[one.index], par.rates) for one, par in zip(group, pars, strict=True)}
+            return curves if all(map(_is_sane, curves.values())) else None
         if not before < 1e-5:  # after so small a step the last Jacobian still serves
-            jacobian = np.concatenate([np.concatenate([par.slopes(index) for index in trial], 1) for par in pars])[used]
-        try:
-            step = np.linalg.solve(jacobian, misses)
-        except np.linalg.LinAlgError:
-            return None
-        step /= max(1.0, rms(step))
+            jacobian = _joined([_joined([par.slopes(index) for index in trial], 1) for par in pars])
+            factors, pivots, is_singular = lapack.dgetrf(jacobian.take(used, 0))
+            if is_singular:
+                return None
+        step, _ = lapack.dgetrs(factors, pivots, misses)
+        if (size := rms(step)) > 1:
+            step /= size
         for nodes in trial.values():
             count = len(nodes.logs) - 1
             nodes.logs[1:] -= step[:count]
             step = step[count:]
+        for par in pars:
+            par.update(trial)
     return None
 
 

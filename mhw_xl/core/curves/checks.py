@@ -1,5 +1,6 @@
 """Quotes that no curve should be built from."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,13 +9,34 @@ from mhw_xl.core.arrays import BP, Floats, first_highest
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.errors import MhwError
 
-from .instruments import Kind, Quote
+from .instruments import Quote, in_order
 from .par_rates import CLASH_DAYS, Strip
 from .quote_slips import refusal, worst_slip
+from .slips import suspected
 
+MOST_QUOTES = 500
 LARGEST_JUMP = 0.02
 LARGEST_BASIS = 0.01
 _NOISE = 1e-12
+
+
+def distinct_quotes(given: Sequence[Quote], name: str) -> Sequence[Quote]:
+    """One quote for each instrument, in a fixed order. `name` is that of their table, or of all their tables."""
+    quotes = [quote for quote in given if not math.isnan(quote.rate)]
+    if len(quotes) > MOST_QUOTES:
+        raise MhwError(f"{name} has {len(quotes):,} quotes, and the limit is {MOST_QUOTES} a curve. Remove some.")
+    distinct = {quote.instrument: quote for quote in given} if len(quotes) < len(given) else {}
+    quoted: dict[object, Quote] = {}
+    for quote in quotes:
+        first = quoted.setdefault(quote.instrument, quote)
+        if abs(first.rate - quote.rate) > 1e-14:
+            raise MhwError(
+                f"{first.source} and {quote.source.removeprefix(name + ' ')} quote one instrument at "
+                f"{first.rate * 100:.6g}% and {quote.rate * 100:.6g}%. Keep one."
+            )
+    listed = [*quoted.values(), *(quote for instrument, quote in distinct.items() if instrument not in quoted)]
+    listed.sort(key=lambda quote: in_order(quote.instrument))
+    return tuple(listed)
 
 
 def _check_jumps(quotes: Sequence[Quote], rates: Floats) -> None:
@@ -33,6 +55,8 @@ def check_quotes(strip: Strip, quotes: Sequence[Quote], rates: Floats) -> None:
     """`quotes` and their `rates` are in the strip's order."""
     if misdated := strip.misdated:
         raise MhwError(f"{quotes[misdated[0]].source}: {misdated[1]}")
+    if not strip.bases and not suspected(rates.tolist()):  # a slip or a jump takes a step that is suspect
+        return
     for row in strip.basis[np.abs(rates[strip.basis]) > LARGEST_BASIS + _NOISE].tolist():
         raise MhwError(
             f"{quotes[row].source}: a {strip.instruments[row].basis} basis of {rates[row] / BP:.6g} bp is over 100 bp. "
@@ -41,8 +65,7 @@ def check_quotes(strip: Strip, quotes: Sequence[Quote], rates: Floats) -> None:
     slip = worst_slip(strip, rates)
     if slip and slip.factor != 0.01:  # it says more than a jump does
         raise refusal(slip, quotes, rates)
-    outright = np.flatnonzero(strip.kind != Kind.BASIS)
-    _check_jumps([quotes[row] for row in outright.tolist()], rates[outright])
+    _check_jumps([quotes[row] for row in strip.outright.tolist()], rates[strip.outright])
     if slip:
         raise refusal(slip, quotes, rates)
 

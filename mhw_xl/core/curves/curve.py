@@ -58,12 +58,18 @@ class Curve(Nodes):
         self.payment_lag = payment_lag
         self._daily: Floats | None = None
         self._effort = 0
+
+    @cached_property
+    def _line(self) -> tuple[Floats, Floats]:
+        grid, logs = self.grid, self.logs
         far = 1e5  # days: a node this far out on the last forward rate lets np.interp extrapolate
-        slope = (self.logs[-1] - self.logs[-2]) / (grid.days[-1] - grid.days[-2])
-        self._line = (
-            np.concatenate([grid.dates, [grid.dates[-1] + far]]),
-            np.concatenate([self.logs, [self.logs[-1] + slope * far]]),
-        )
+        slope = (logs[-1] - logs[-2]) / (grid.days[-1] - grid.days[-2])
+        return np.concatenate([grid.dates, [grid.dates[-1] + far]]), np.concatenate([logs, [logs[-1] + slope * far]])
+
+    @cached_property
+    def zero_rates(self) -> list[float]:
+        """Of the nodes after the value date, continuously compounded."""
+        return list((-TIME_BASIS * self.logs[1:] / self.grid.days[1:]).tolist())
 
     @cached_property
     def content(self) -> tuple[object, ...]:
@@ -131,7 +137,7 @@ def ois_curve(curves: Curves) -> Curve:
 
 def with_remarks(curves: Curves, remarks: Mapping[Index, str]) -> Curves:
     """The same curves, with what their table should say of how each one's quotes were read."""
-    return replace(curves, _remarks=remarks)
+    return Curves(curves.value_date, curves._by_index, remarks, curves._fixings)
 
 
 def remark(curves: Curves, index: Index) -> str:

@@ -1,7 +1,6 @@
 """The instruments that curves are built from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -61,8 +60,12 @@ class Instrument(NamedTuple):
         return f"{span} {self.basis}" if self.basis else span
 
 
-@dataclass(frozen=True, slots=True)
-class Quote:
+def in_order(instrument: Instrument) -> tuple[int, int, Instrument]:
+    """A key that sorts a curve's instruments alike, however they were listed."""
+    return instrument.kind, instrument.end.days, instrument
+
+
+class Quote(NamedTuple):
     """A market rate (a future's price as a rate), or NaN for a row left blank. `source` says where it was typed."""
 
     instrument: Instrument

@@ -10,6 +10,9 @@ from mhw_xl.core.arrays import Floats, Ints, sum_by
 Interpolation = Literal["log_linear", "linear_zero", "cubic"]
 INTERPOLATIONS: tuple[Interpolation, ...] = get_args(Interpolation)
 
+_SMALL_MATRIX = 20_000
+"""Up to this many weights, one product with all of them is quicker than picking out those that are not 0."""
+
 
 def _second_derivatives(nodes: Floats) -> Floats:
     """The matrix that takes node values to the second derivatives of their natural cubic spline."""
@@ -67,21 +70,50 @@ class Stencil:
             self._bends = (clipped**3 - clipped) * width**2 / 6
             self._bends[0] += beyond * width / 6
 
+    @classmethod
+    def between(cls, grid: NodeDates, starts: Ints, ends: Ints) -> "Stencil":
+        """Of the value at each start less that at its end, which takes four nodes."""
+        both, end = cls(grid, starts), cls(grid, ends)
+        both._nodes = np.concatenate([both._nodes, end._nodes])
+        both._weights = np.concatenate([both._weights, -end._weights])
+        if grid.scheme == "cubic":
+            both._bends = np.concatenate([both._bends, -end._bends])
+        return both
+
     def apply(self, values: Floats) -> Floats:
         """The interpolated values."""
         terms = self._weights * values.take(self._nodes)
         if self._grid.curvature is not None:
             terms += self._bends * (self._grid.curvature @ values)[self._nodes]
-        return terms[0] + terms[1]
+        return np.add.reduce(terms)
 
     def pull_back(self, amounts: Floats, rows: Ints, row_count: int) -> Floats:
         """From derivatives in the interpolated values to derivatives in the nodes, summed by row: (rows, nodes)."""
+        return self._gather(amounts, self._bins(rows), row_count)
+
+    def _bins(self, rows: Ints) -> Ints:
+        """Each weight's place in the flat (rows, nodes)."""
+        return self._nodes + rows * len(self._grid.days)
+
+    def _gather(self, amounts: Floats, bins: Ints, row_count: int) -> Floats:
         size = len(self._grid.days)
-        bins = (self._nodes + rows * size).ravel()
+        slopes = sum_by(bins, self._weights * amounts, row_count * size).reshape(row_count, size)
+        if self._grid.curvature is not None:
+            slopes += sum_by(bins, self._bends * amounts, slopes.size).reshape(slopes.shape) @ self._grid.curvature
+        return slopes
 
-        def gather(weights: Floats) -> Floats:
-            return sum_by(bins, weights * amounts, row_count * size).reshape(row_count, size)
 
-        if self._grid.curvature is None:
-            return gather(self._weights)
-        return gather(self._weights) + gather(self._bends) @ self._grid.curvature
+class KeptStencil:
+    """A stencil made ready for many uses, with the row that each of its dates belongs to. The rows are in order."""
+
+    def __init__(self, stencil: Stencil, rows: Ints) -> None:
+        self._stencil, self._bins, self._row_count = stencil, stencil._bins(rows), int(rows[-1]) + 1
+        count = len(rows)
+        is_small = count * len(stencil._grid.days) <= _SMALL_MATRIX
+        self._matrix = stencil.pull_back(np.ones(count), np.arange(count), count) if is_small else None
+
+    def apply(self, values: Floats) -> Floats:
+        return self._stencil.apply(values) if self._matrix is None else self._matrix.dot(values)
+
+    def pull_back(self, amounts: Floats) -> Floats:
+        return self._stencil._gather(amounts, self._bins, self._row_count)

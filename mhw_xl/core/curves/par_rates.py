@@ -1,6 +1,6 @@
 """The rates that some curves give to one curve's instruments, and their derivatives in the nodes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,8 +15,8 @@ from mhw_xl.core.dates.serials import LAST_DATE, iso, years
 from mhw_xl.core.model.dynamics import Dynamics
 
 from .curve import Nodes
-from .instruments import Instrument, Kind, instrument_dates
-from .interpolation import Interpolation, NodeDates, Stencil
+from .instruments import WITH_CONVEXITY, Instrument, Kind, instrument_dates
+from .interpolation import Interpolation, KeptStencil, NodeDates, Stencil
 from .stubs import stub_parts
 
 CLASH_DAYS = 7
@@ -34,9 +34,10 @@ class Setting(NamedTuple):
 
 
 @cached(128)
-def _stencil(grid: NodeDates, dates: bytes) -> Stencil:
-    """Each of Newton's steps, and each change of a quote, reads the curves at the same dates."""
-    return Stencil(grid, np.frombuffer(dates, np.int64))
+def _stencil(grid: NodeDates, *columns: bytes) -> KeptStencil:
+    """From each period's swap, and its date or its start and end. Each change of a quote reads the same dates."""
+    owner, *dates = (np.frombuffer(column, np.int64) for column in columns)
+    return KeptStencil(Stencil(grid, *dates) if len(dates) == 1 else Stencil.between(grid, *dates), owner)
 
 
 class Legs:
@@ -51,15 +52,15 @@ class Legs:
         paid = index.calendar.add_business_days(periods.end, setting.payment_lag)
         self.owner = periods.swaps.owner()
         self.stubs = stub_parts(periods, index, setting.available, setting.today)
-        self._accrual_dates = np.append(periods.start, periods.end).tobytes()
-        self._payment_dates = paid.tobytes()
+        self._accruals = self.owner.tobytes(), periods.start.tobytes(), periods.end.tobytes()
+        self._payments = self.owner.tobytes(), paid.tobytes()
 
-    def accrual_stencil(self, grid: NodeDates) -> Stencil:
-        """At every period's start, and then at every period's end."""
-        return _stencil(grid, self._accrual_dates)
+    def accrual_stencil(self, grid: NodeDates) -> KeptStencil:
+        """Of each period's log growth."""
+        return _stencil(grid, *self._accruals)
 
-    def payment_stencil(self, grid: NodeDates) -> Stencil:
-        return _stencil(grid, self._payment_dates)
+    def payment_stencil(self, grid: NodeDates) -> KeptStencil:
+        return _stencil(grid, *self._payments)
 
 
 class Par:
@@ -69,40 +70,50 @@ class Par:
     """
 
     def __init__(self, legs: Legs, market: Market, convexity: Floats | None = None) -> None:
-        self._legs, self._market, swaps = legs, market, legs.periods.swaps
-        forwards, ois = market[legs.index], market[legs.index.currency.overnight]
-        at_start, at_end = legs.accrual_stencil(forwards.grid).apply(forwards.logs).reshape(2, -1)
-        interest = np.expm1(at_start - at_end if convexity is None else at_start - at_end + convexity[legs.owner])
-        self._stubs = []
+        self._legs, self._market, self._convexity = legs, market, None if convexity is None else convexity[legs.owner]
+        self._overnight = legs.index.currency.overnight
+        self._accruals = legs.accrual_stencil(market[legs.index].grid)
+        self._payments = legs.payment_stencil(market[self._overnight].grid)
+        self._stubs = [Stencil.between(market[part.on].grid, part.near, part.far) for part in legs.stubs]
+        self.update(market)
+
+    def update(self, moved: Container[Index]) -> None:
+        """Reads the market again, after the nodes of these curves have moved."""
+        legs, market, swaps = self._legs, self._market, self._legs.periods.swaps
+        if self._overnight in moved:
+            self._discounts = np.exp(self._payments.apply(market[self._overnight].logs))
+            self._fixed = legs.periods.fixed_accrual * self._discounts
+            self.annuity = swaps.sum(self._fixed)
+        log_growth = self._accruals.apply(market[legs.index].logs)
+        interest = np.expm1(log_growth if self._convexity is None else log_growth + self._convexity)
+        self._stub_growths = []
         for part in legs.stubs:
             interest[part.rows] = 0.0
-        for part in legs.stubs:
-            stencil = Stencil(market[part.on].grid, np.append(part.near, part.far))
-            growth = np.exp(np.subtract(*stencil.apply(market[part.on].logs).reshape(2, -1)))
+        for at, part in enumerate(legs.stubs):
+            growth = np.exp(self._stubs[at].apply(market[part.on].logs))
             interest[part.rows] += part.factor * (growth - 1)
-            self._stubs.append((part, stencil, part.factor * growth))
-        self._discounts = np.exp(legs.payment_stencil(ois.grid).apply(ois.logs))
-        self._fixed, self._floating = legs.periods.fixed_accrual * self._discounts, interest * self._discounts
-        self.annuity = swaps.sum(self._fixed)
+            self._stub_growths.append(part.factor * growth)
+        self._floating = interest * self._discounts
         self.rates = swaps.sum(self._floating) / self.annuity
 
     def slopes(self, index: Index) -> Floats:
         """∂rates/∂(that curve's log nodes after the value date), as (swaps, nodes)."""
-        legs, grid, swaps = self._legs, self._market[index].grid, self._legs.periods.swaps
-        slopes, annuity = np.zeros((swaps.size, len(grid.days))), swaps.spread(self.annuity)
-        if index == legs.index:
+        legs, swaps = self._legs, self._legs.periods.swaps
+        annuity = swaps.spread(self.annuity)
+        if index is legs.index:
             by_growth = (self._floating + self._discounts) / annuity
             for part in legs.stubs:
                 by_growth[part.rows] = 0.0
-            amounts, rows = np.concatenate([by_growth, -by_growth]), np.concatenate([legs.owner, legs.owner])
-            slopes += legs.accrual_stencil(grid).pull_back(amounts, rows, swaps.size)
-        for part, stencil, by_log in self._stubs:
-            if part.on == index:
-                amounts = by_log * (self._discounts / annuity)[part.rows]
-                slopes += stencil.pull_back(np.append(amounts, -amounts), np.tile(legs.owner[part.rows], 2), swaps.size)
-        if index.is_overnight:
+            slopes = self._accruals.pull_back(by_growth)
+        else:
+            slopes = np.zeros((swaps.size, len(self._market[index].logs)))
+        for at, part in enumerate(legs.stubs):
+            if part.on is index:
+                by_stub = self._stub_growths[at] * (self._discounts / annuity)[part.rows]
+                slopes += self._stubs[at].pull_back(by_stub, legs.owner[part.rows], swaps.size)
+        if index is self._overnight:
             by_payment = (self._floating - swaps.spread(self.rates) * self._fixed) / annuity
-            slopes += legs.payment_stencil(grid).pull_back(by_payment, legs.owner, swaps.size)
+            slopes += self._payments.pull_back(by_payment)
         return slopes[:, 1:]
 
 
@@ -117,7 +128,7 @@ class BasisQuotes(NamedTuple):
 class Strip:
     """The dates of one curve's instruments, in order of end date. It holds no rates, so it is cached.
 
-    `basis` lists the rows that are a basis, and `bases` has them pair by pair.
+    `basis` lists the rows that are a basis, `bases` has them pair by pair, and `outright` lists the others.
     """
 
     def __init__(self, instruments: Sequence[Instrument], index: Index, setting: Setting) -> None:
@@ -133,7 +144,7 @@ class Strip:
         self.span = index.calendar.year_fraction(self.start, self.end, index.day_count)
         is_single = self.kind < Kind.SWAP
         self.legs = Legs(index, (self.start, self.end, roll_day), is_single, setting)
-        self.basis = np.flatnonzero(self.kind == Kind.BASIS)
+        self.basis, self.outright = np.flatnonzero(self.kind == Kind.BASIS), np.flatnonzero(self.kind != Kind.BASIS)
         self.bases: list[BasisQuotes] = []
         for basis in index.currency.bases:
             if len(rows := np.flatnonzero([instrument.basis == basis.name for instrument in self.instruments])):
@@ -141,7 +152,7 @@ class Strip:
                 legs = Legs(other, (self.start[rows], self.end[rows], roll_day[rows]), is_single[rows], setting)
                 self.bases.append(BasisQuotes(basis, rows, legs))
 
-    @property
+    @cached_property
     def reads(self) -> set[Index]:
         """The curves that its rates depend on."""
         legs = [self.legs, *(one.legs for one in self.bases)]
@@ -150,6 +161,11 @@ class Strip:
             *(one.index for one in legs),
             *(part.on for one in legs for part in one.stubs),
         }
+
+    @cached_property
+    def neglected(self) -> list[float | None]:
+        """Each pillar's convexity where there is no model."""
+        return [None if instrument.kind in WITH_CONVEXITY else 0.0 for instrument in self.instruments]
 
     @cached_property
     def misdated(self) -> tuple[int, str] | None:
@@ -197,15 +213,29 @@ class StripRates:
     def __init__(self, strip: Strip, market: Market, convexity: Floats | None) -> None:
         self._strip, self._own = strip, Par(strip.legs, market, convexity)
         self._others = [Par(one.legs, market) for one in strip.bases]
-        self.annuity = self._own.annuity
-        self.rates = self._as_quoted(self._own.rates, [other.rates for other in self._others])
 
-    def _as_quoted(self, own: Floats, others: Sequence[Floats]) -> Floats:
-        quoted = own.copy() if others else own
-        for (basis, rows, _), other in zip(self._strip.bases, others, strict=True):
-            quoted[rows] = own[rows] - other if self._strip.index is basis.longer else other - own[rows]
-        return quoted
+    def update(self, moved: Container[Index]) -> None:
+        """Reads the market again, after the nodes of these curves have moved."""
+        for par in (self._own, *self._others):
+            par.update(moved)
+
+    @property
+    def annuity(self) -> Floats:
+        return self._own.annuity
+
+    @property
+    def rates(self) -> Floats:
+        return self._as_quoted(lambda par: par.rates)
 
     def slopes(self, index: Index) -> Floats:
         """∂rates/∂(that curve's log nodes), as (instruments, nodes)."""
-        return self._as_quoted(self._own.slopes(index), [other.slopes(index) for other in self._others])
+        return self._as_quoted(lambda par: par.slopes(index))
+
+    def _as_quoted(self, figures: Callable[[Par], Floats]) -> Floats:
+        """A basis is the difference of two swaps."""
+        if not self._others:
+            return figures(self._own)
+        quoted = figures(self._own).copy()
+        for (basis, rows, _), other in zip(self._strip.bases, map(figures, self._others), strict=True):
+            quoted[rows] = quoted[rows] - other if self._strip.index is basis.longer else other - quoted[rows]
+        return quoted

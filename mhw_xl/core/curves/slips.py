@@ -122,11 +122,12 @@ class _Series:
 
 def suspected(rates: Sequence[float], scale: float = 1.0) -> list[int]:
     """The rows that are worth a closer look: those beside a large step, or a step to many times the size."""
-    steps = (
+    spike = scale * _SPIKE
+    steps = [
         row
         for row, (one, other) in enumerate(pairwise(rates))
-        if abs(one - other) > scale * _SPIKE or 25 * abs(one) <= abs(other) or 25 * abs(other) <= abs(one)
-    )
+        if abs(one - other) > spike or 25 * abs(one) <= abs(other) or 25 * abs(other) <= abs(one)
+    ]
     return sorted({row + side for row in steps for side in (0, 1)})
 
 

@@ -1,6 +1,7 @@
 """The quotes of one curve. Each row with a figure is read or refused, never dropped."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ from mhw_xl.cells.values.grid import Cell, Grid, attempt, has_more_cells, is_unq
 from mhw_xl.cells.values.numbers import Number, Unit, as_futures_rate, as_number, as_rate, in_decimal, read_number, tidy
 from mhw_xl.cells.values.pages import as_page
 from mhw_xl.core.caching import cached
-from mhw_xl.core.curves.checks import LARGEST_BASIS
-from mhw_xl.core.curves.instruments import Kind, Quote
+from mhw_xl.core.curves.checks import LARGEST_BASIS, MOST_QUOTES, distinct_quotes
+from mhw_xl.core.curves.instruments import Instrument, Kind, Quote, in_order
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
@@ -18,11 +19,13 @@ from .columns import Claim
 from .layouts import Section, find_quotes, two_way
 from .rows import misdated, row_instrument
 
-MOST_QUOTES = 500
 _MOST_CELLS = 200_000
 _WIDEST_SPREAD = 0.005
 _SLIPPED_SIDE = 0.00251
 """A bid or an ask of 0, or of a hundredth of the other, is a slip if the other is beyond this."""
+_PLAIN_LABEL = re.compile("[1-9][0-9]?[wmyWMY]|[0-9][0-9]?x[0-9][0-9]?|[FGHJKMNQUVXZ][0-9][0-9]")
+_HEADERS: dict[tuple[Cell, ...], Unit | None] = {("Instrument", "Rate"): None, ("Instrument", "Rate (%)"): "%"}
+_row_instrument = cached(4096, context=reading_context)(row_instrument)
 
 
 class _Read(NamedTuple):
@@ -39,7 +42,7 @@ class _OutOfRange(MhwError):
         self.size = size
 
 
-def _check_not_decimals(found: list[_Read], unit: Unit, name: str) -> None:
+def _check_not_decimals(found: Sequence[tuple[Quote, Number, object]], unit: Unit, name: str) -> None:
     """A few short quotes can truly lie within 10 bp of zero, as the paper's FRAs do. A whole curve does not.
 
     A basis is small anyway, so its bound is 0.2 bp.
@@ -91,11 +94,11 @@ def _read_row(
     source = f"{place} ({text})" if (text := label(name)) else place
     name = f"{name}y" if in_years and as_number(name) and as_tenor(name) else name
     if all(map(is_unquoted, sides)):
-        instrument = attempt(row_instrument, name, claims, False, index, today)
+        instrument = attempt(_row_instrument, name, claims, False, index, today)
         return _Read(Quote(instrument, math.nan, source)) if instrument else None
     with located(source):
         is_price = (first := as_number(sides[0])) is not None and first.value > 30 and unit != "bp"
-        instrument = row_instrument(name, claims, is_price, index, today)
+        instrument = _row_instrument(name, claims, is_price, index, today)
         if any(map(is_unquoted, sides)):
             raise MhwError("only one of the bid and the ask is there. Give both, or clear both.")
         numbers = [read_number(side, "a rate", "0.377%, 37.7bp or 0.00377") for side in sides]
@@ -126,39 +129,49 @@ def _read_section(grid: Grid, at: int, section: Section, index: Index, today: in
     return read
 
 
-def distinct_quotes(given: Sequence[Quote], name: str) -> Sequence[Quote]:
-    """One quote for each instrument, in a fixed order. `name` is that of their table, or of all their tables."""
-    quotes = [quote for quote in given if not math.isnan(quote.rate)]
-    if len(quotes) > MOST_QUOTES:
-        raise MhwError(f"{name} has {len(quotes):,} quotes, and the limit is {MOST_QUOTES} a curve. Remove some.")
-    distinct = {quote.instrument: quote for quote in given} if len(quotes) < len(given) else {}
-    quoted: dict[object, Quote] = {}
-    for quote in quotes:
-        first = quoted.setdefault(quote.instrument, quote)
-        if abs(first.rate - quote.rate) > 1e-14:
-            raise MhwError(
-                f"{first.source} and {quote.source.removeprefix(name + ' ')} quote one instrument at "
-                f"{first.rate * 100:.6g}% and {quote.rate * 100:.6g}%. Keep one."
-            )
-    listed = [*quoted.values(), *(quote for instrument, quote in distinct.items() if instrument not in quoted)]
-    listed.sort(key=lambda quote: (quote.instrument.kind, quote.instrument.end.days, quote.instrument))
-    return tuple(listed)
-
-
 @cached(32, context=reading_context)
+def _plain_rows(labels: tuple[Cell, ...], index: Index, today: int, name: str) -> list[tuple[int, Instrument, str]]:
+    """The row, instrument and source of each plain label, in `distinct_quotes`' order. A repeat is listed once."""
+    plain = [(at, text) for at, text in enumerate(labels) if isinstance(text, str) and _PLAIN_LABEL.fullmatch(text)]
+    rows = {_row_instrument(text, (), False, index, today): (at, f"{name} row {at + 1} ({text})") for at, text in plain}
+    return [(rows[one][0], one, rows[one][1]) for one in sorted(rows, key=in_order)]
+
+
+def _plain_quotes(grid: Grid, index: Index, today: int, unit: Unit | None, name: str) -> Sequence[Quote]:
+    """Those of a table in the documented form, or none. Whatever is wrong with it is for the general reader to say."""
+    header, rows = grid[0][:2], _plain_rows(next(zip(*grid, strict=True)), index, today, name)
+    filled = len(grid) * len(grid[0]) - sum([row.count(None) for row in grid])
+    if len(rows) < 2 or filled != 2 * (len(rows) + (header in _HEADERS)) or (unit and _HEADERS.get(header)):
+        return ()
+    unit, found = unit or _HEADERS.get(header), []
+    for at, instrument, source in rows:
+        if type(figure := grid[at][1]) is not float:
+            return ()
+        number = Number(figure)
+        rate = as_futures_rate(number) if instrument.kind == Kind.FUTURE else as_rate(number, unit)
+        found.append((Quote(instrument, rate, source), number, ()))
+    if unit in ("%", "bp"):
+        _check_not_decimals(found, unit, name)
+    return tuple([quote for quote, _, _ in found])
+
+
 def _read_table(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:
+    could_be_plain = len(grid) <= MOST_QUOTES and len(grid[0]) > 1
+    if could_be_plain and (plain := attempt(_plain_quotes, grid, index, today, units, name)):
+        return plain, ""
+    grid = as_page(grid, name)
+    if has_more_cells(grid, _MOST_CELLS):
+        raise MhwError(f"{name} has far more than the limit of {MOST_QUOTES} quotes a curve. Select less.")
     grid, (line, at, sections, remarks) = find_quotes(grid, index, units, name)
     rows = [row for section in sections for row in _read_section(grid, at, section, index, today, name, line)]
     quotes = distinct_quotes([row.quote for row in rows], name)
     return quotes, remarks.text([header for row in rows for header in row.misdated])
 
 
-def read_quotes(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:
-    """The quotes, and what in their table was not read.
+_recall_table = cached(32, context=reading_context)(_read_table)
 
-    They are in a fixed order, so that the order of the rows cannot change the last digit.
-    """
-    grid = as_page(grid, name)
-    if has_more_cells(grid, _MOST_CELLS):
-        raise MhwError(f"{name} has far more than the limit of {MOST_QUOTES} quotes a curve. Select less.")
-    return _read_table(grid, index, today, units, name)
+
+def read_quotes(grid: Grid, index: Index, today: int, units: Unit | None, name: str) -> tuple[Sequence[Quote], str]:
+    """The quotes, in a fixed order so that the rows' order cannot change the last digit, and what was not read."""
+    is_worth_keeping = len(grid) * len(grid[0]) <= _MOST_CELLS
+    return (_recall_table if is_worth_keeping else _read_table)(grid, index, today, units, name)
