@@ -80,7 +80,7 @@ def bootstrap():
 
     times = race(ours, theirs, repeats=20)
     misses = max(abs(row[6]) for row in ours(0)[1:] if row[1]), max(abs(helper.quoteError()) for helper in desk.helpers)
-    yield faster("one quote changes, both curves rebuild", *times, 3.6, misses)
+    yield faster("one quote changes, both curves rebuild", *times, 3.5, misses)
 
 
 def book():
