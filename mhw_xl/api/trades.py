@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from mhw_xl.cells import jobs
 from mhw_xl.cells.trades.book import Book
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.grid import Cell, is_blank, transposed
+from mhw_xl.cells.values.grid import Cell, is_blank
 from mhw_xl.cells.values.pages import NamedGrid
 
 from .frames import as_frame, with_index
@@ -68,8 +68,7 @@ class NotebookTrades:
             index = self._index(book)
             has_labels = index is not None and index.nlevels == 1 and index.name is None and index.dtype.kind == "O"
             return list(index) if index is not None and has_labels else [None] * len(columns)
-        lines = grid if columns.line == "row" else transposed(grid)
-        at = next(line for line in lines if set(columns.headers.values()) <= set(line)).index(columns.headers["id"])
+        at = columns.fields["id"].at
         places = [(number - 1, at) if columns.line == "row" else (at, number - 1) for number in columns.numbers]
         return [None if is_blank(grid[row][column]) else self._rows[row][column] for row, column in places]
 

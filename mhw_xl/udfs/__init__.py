@@ -16,7 +16,7 @@ from .prices import (
     MHW_SWAPTION_FROM_VOL,
     MHW_SWAPTION_VOL,
 )
-from .books import MHW_BOOK, MHW_CASHFLOWS, MHW_RISK, MHW_SCENARIOS
+from .books import MHW_BOOK, MHW_CASHFLOWS, MHW_READ, MHW_RISK, MHW_SCENARIOS
 from .exposure import MHW_EXPOSURE, MHW_XVA
 from .bonds import MHW_ILLIQUID_BOND
 from .display import MHW_FINGERPRINT, MHW_VIEW
@@ -40,6 +40,7 @@ __all__ = [
     "MHW_FUTURE",
     "MHW_GAMMA_PROFILE",
     "MHW_ILLIQUID_BOND",
+    "MHW_READ",
     "MHW_RISK",
     "MHW_SCENARIOS",
     "MHW_STIR_OPTION",

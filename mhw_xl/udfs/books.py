@@ -63,3 +63,19 @@ def MHW_CASHFLOWS(curves: Grid, trades: Grid, options: Grid = BLANK, fixings: Gr
     has one row, which says so.
     """
     return jobs.cash_flows(read_curves(curves), book_tables(trades, fixings), options, limited=True).table
+
+
+@udf(
+    options=jobs.READ_OPTIONS,
+    table="Any table of that kind, with its titles and its header.",
+    kind="trades, fixings, credit or bonds.",
+    mapping="Your own words: rows of Column, Cell and Means. The option by=column lists one to complete.",
+)
+def MHW_READ(table: Grid, kind: Grid, mapping: Grid = BLANK, options: Grid = BLANK) -> Table:
+    """Shows a table as it was understood, in the documented form that any function takes.
+
+    It fails, and names them all, while any title or column is not understood. A cell that cannot be read stays as
+    typed, so only its row fails later. `by=column` lists each title and column under `Column`, `Cell`, `Means` and
+    `Status`. [Reading tables](reading.md) explains the mapping.
+    """
+    return jobs.read(NamedGrid("table", table), kind, NamedGrid("mapping", mapping), options)

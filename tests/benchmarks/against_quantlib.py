@@ -8,8 +8,8 @@ import numpy as np
 import QuantLib as ql
 
 from mhw_xl.cells.market.curve_table import read_curves
+from mhw_xl.cells.tables.engine import read_table
 from mhw_xl.cells.values.grid import as_grid
-from mhw_xl.cells.values.table import find_columns
 from mhw_xl.core.dates.currencies import EURIBOR6M
 from mhw_xl.core.dates.terms import SPOT, Term, Terms
 from mhw_xl.core.model import lattice
@@ -149,8 +149,8 @@ def one_swaption():
         return [MHW_SWAPTION([list(row) for row in table], [[A, SIGMA, 0.5]], *trade[2:]) for trade in rows]
 
     yield faster("one swaption on two curves", *race(ours, theirs, repeats=50), 13.5, (our_error(0.5), their_error))
-    rows, parses = swaption_rows(500), mock.Mock(wraps=find_columns)
-    with mock.patch("mhw_xl.cells.market.curve_table.find_columns", parses):
+    rows, parses = swaption_rows(500), mock.Mock(wraps=read_table)
+    with mock.patch("mhw_xl.cells.market.curve_table.read_table", parses):
         [seconds] = race(column, rounds=3)
     yield Row(
         "500 cells that share a new curve table",

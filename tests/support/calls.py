@@ -65,6 +65,12 @@ def good_calls():
         "MHW_RISK": (curves, model, book(), vols, "by=trade", FIXINGS),
         "MHW_SCENARIOS": (curves, model, book(), [[-25.0, 25.0]], None, FIXINGS),
         "MHW_CASHFLOWS": (curves, book(), None, FIXINGS),
+        "MHW_READ": (
+            [["Deals in EUR k", *[None] * (len(HEADER) - 1)], *book()],
+            "trades",
+            [["Column", "Cell", "Means"], ["*", None, "ignore"]],
+            None,
+        ),
         "MHW_EXPOSURE": (curves, model, book(), [["6m", "2y", "4y"]], "threshold=10000; margin_period=14", FIXINGS),
         "MHW_XVA": (curves, model, book("swap", "running swap"), CREDIT, "funding_spread=50bp", FIXINGS),
         "MHW_VIEW": (MHW_RISK(curves, model, book("swap")), "deltas", curves),

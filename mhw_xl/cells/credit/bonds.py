@@ -3,13 +3,17 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from mhw_xl.cells.tables.columns import Columns
+from mhw_xl.cells.tables.documented import as_rows, plain_date, plain_term
+from mhw_xl.cells.tables.engine import PROBLEM, is_total, understand
+from mhw_xl.cells.tables.schema import Field, Holds, Schema
+from mhw_xl.cells.tables.survey import not_read
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date, read_date, read_term, text_tenor
-from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, label, located, shown, single
-from mhw_xl.cells.values.meaning import Lexicon, not_read
+from mhw_xl.cells.values.grid import Cell, Grid, Table, attempt, clean, is_blank, label, located, shown, single
+from mhw_xl.cells.values.meaning import Lexicon
 from mhw_xl.cells.values.numbers import Unit, as_number, as_rate, column_unit, in_decimal, read_number
 from mhw_xl.cells.values.pages import as_page
-from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary import bonds as vocabulary
 from mhw_xl.cells.vocabulary.indices import OURS, currency_meanings, index_meanings, own_currency
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
@@ -27,26 +31,42 @@ _LIKE_PERCENT = 0.1
 """A bare coupon from here up is far more likely 0.1% than 10%."""
 _LIKE_DAYS = (2, 10_000)
 
-_COLUMNS = words.named("a column", *vocabulary.COLUMNS)
-_LEXICON = Lexicon(
+_PHRASES = (
     currency_meanings,
     {topic: MEANINGS[topic] for topic in ("frequency", "day_count")},
     index_meanings,
     {"bond": {"other": MEANINGS["exercise"]["other"]}},
     vocabulary.MEANINGS,
-    harmless_words=vocabulary.HARMLESS,
 )
+_LEXICON = Lexicon(*_PHRASES)
+_HOLDS = {"maturity": Holds.TERM, "coupon": Holds.RATE, "price": Holds.RATE, "issuer": Holds.NAME}
+_HEAD = "has no header with {}. Head its columns so, and select the header too."
+
+BONDS = Schema(
+    "bonds",
+    (*(Field(name := names.split()[0], names, _HOLDS.get(name, Holds.WORDS)) for names in vocabulary.COLUMNS), PROBLEM),
+    layouts=[{"maturity", "coupon"}],
+    advice=_HEAD.format("Maturity and Coupon"),
+    phrases=_PHRASES,
+    topics=("currency", "frequency", "day_count", "index", "bond", "clean", "coupon"),
+    harmless=vocabulary.HARMLESS,
+    rates=["coupon"],
+    key="maturity",
+    is_key=lambda cell: not isinstance(cell, str) or not cell.isalpha(),
+    sort_row=lambda headings, cells: "skip" * is_total(headings, cells),
+)
+
 _TERMS = {
     "currency": words.currency_choice("the currency of these curves"),
     "frequency": words.named("a frequency that is priced", f"{MEANINGS['frequency']['1y']} {vocabulary.ANNUAL}"),
     "day_count": words.named("a day count that is priced", f"{MEANINGS['day_count']['act/act']} {vocabulary.ACT_ACT}"),
 }
-_PRICED = {("currency", OURS), ("frequency", "1y"), ("day_count", "act/act"), ("price", "clean")}
+_PRICED = {("currency", OURS), ("frequency", "1y"), ("day_count", "act/act"), ("clean", "")}
 
 
 def _refuse_other_kinds(cell: Cell, has_coupon: bool = True) -> None:
     for topic, value in _LEXICON.read(cell).meanings:
-        if topic == "price" and value != "clean":
+        if topic == "dirty":
             raise MhwError(f"{shown(cell)} says that prices are dirty. Give clean prices, without accrued interest.")
         if (topic, value) not in _PRICED and (has_coupon or topic not in ("frequency", "day_count")):
             raise MhwError(
@@ -79,8 +99,8 @@ class Bonds:
     def _share_like_percent(self) -> float:
         return sum(value >= _LIKE_PERCENT for value in self.bare_coupons) / max(len(self.bare_coupons), 1)
 
-    def _coupon(self, row: int) -> float:
-        number = read_number(self.columns.cell("coupon", row), "a coupon", "2.875%, or 0 for none")
+    def coupon(self, cell: Cell) -> float:
+        number = read_number(cell, "a coupon", "2.875%, or 0 for none")
         if number.value < 0:
             raise MhwError(f"the coupon {number.value:g} is negative. Check it.")
         is_bare = number.value and not (number.unit or self.unit)
@@ -103,16 +123,21 @@ class Bonds:
     def bond(self, row: int, issuer: Cell, settlement: int, ois: Curve) -> Bond:
         """`issuer` is whose it must be, where both are known."""
         columns = self.columns
-        maturity, coupon = read_date(columns.cell("maturity", row)), self._coupon(row)
-        for name, choice in _TERMS.items():
-            if not is_blank(cell := columns.cell(name, row)) and (coupon or name == "currency"):
-                choice(cell)
-        for _, cells in columns.unknown:
-            _refuse_other_kinds(cells[row], coupon > 0)
+        maturity, coupon = read_date(columns.cell("maturity", row)), self.coupon(columns.cell("coupon", row))
+        self.check_terms(row, coupon > 0)
         own = columns.cell("issuer", row)
         if not (is_blank(own) or is_blank(issuer)) and words.key(own) != words.key(issuer):
             raise MhwError(f"the issuer is {shown(own)}, not {shown(issuer)}. Give one issuer's bonds at a time.")
         return Bond.of(maturity, coupon, settlement, ois, own_currency().calendar)
+
+    def check_terms(self, row: int, has_coupon: bool) -> None:
+        if problem := self.columns.problems.get(row):
+            raise MhwError(problem)
+        for name, choice in _TERMS.items():
+            if not is_blank(cell := self.columns.cell(name, row)) and (has_coupon or name == "currency"):
+                choice(cell)
+        for column in self.columns.others:
+            _refuse_other_kinds(column.cells[row], has_coupon)
 
     def price(self, row: int) -> float:
         cell = self.columns.cell("price", row)
@@ -129,11 +154,9 @@ class Bonds:
     def remark(self) -> str:
         """What was not read."""
         columns = self.columns
-        headers = [header for header, _ in columns.unknown if not _LEXICON.is_harmless(header)]
-        if "price" in columns.cells and not self.priced:
-            headers.append(columns.headers["price"])
-        titles = [title for title in columns.titles if _LEXICON.read(title).unknown]
-        return "; ".join(f"{columns.name} {part}" for part in (not_read(headers), not_read(titles, "title")) if part)
+        return columns.remark(
+            *not_read(column=[columns.headers["price"]] if "price" in columns.fields and not self.priced else [])
+        )
 
 
 def _dated(maturity: Cell, settlement: int) -> Cell:
@@ -143,20 +166,12 @@ def _dated(maturity: Cell, settlement: int) -> Cell:
     return to_date(day) if day else maturity
 
 
-def read_bonds(grid: Grid, name: str, units: Unit | None, priced: bool, settlement: int) -> Bonds:
-    columns = find_columns(as_page(grid, name), name, _COLUMNS, {"maturity", "coupon"})
-    if columns is None or (priced and "price" not in columns.cells):
-        wanted = "Maturity, Coupon and Clean price" if priced else "Maturity and Coupon"
-        raise MhwError(f"{name} has no header with {wanted}. Head its columns so, and select the header too.")
-    if not 0 < len(columns) <= _MOST_BONDS:
-        raise MhwError(f"{name} has {len(columns):,} bonds. Give from 1 to {_MOST_BONDS:,}.")
-    maturities = [_dated(cell, settlement) for cell in columns["maturity"]]
-    columns = replace(columns, cells={**columns.cells, "maturity": maturities})
-    with located(name):
+def _checked(columns: Columns, units: Unit | None, priced: bool) -> Bonds:
+    with located(columns.name):
         headers = [header for column, header in columns.headers.items() if priced or column != "price"]
-        for text in (*columns.titles, *headers):
+        for text in (*(title.means for title in columns.titles), *headers):
             _refuse_other_kinds(text)
-        bonds = Bonds(columns, column_unit([columns.headers["coupon"]], units), priced)
+        bonds = Bonds(columns, column_unit([columns.heading("coupon").unit], units), priced)
         if bonds.unit in ("%", "bp") and 0 < max(bonds.bare_coupons, default=0) < _LIKE_PERCENT:
             raise MhwError(
                 f"the coupons are said to be in {bonds.unit}, but the largest is {max(bonds.bare_coupons):.12g}, so "
@@ -164,6 +179,36 @@ def read_bonds(grid: Grid, name: str, units: Unit | None, priced: bool, settleme
                 "type it in each cell."
             )
     return bonds
+
+
+def read_bonds(grid: Grid, name: str, units: Unit | None, priced: bool, settlement: int) -> Bonds:
+    columns = understand(as_page(grid, name), name, BONDS)
+    if priced and not (columns.has_header and "price" in columns.fields):
+        raise MhwError(f"{name} {_HEAD.format('Maturity, Coupon and Clean price')}")
+    if columns.fault:
+        raise MhwError(columns.fault)
+    if not 0 < len(columns) <= _MOST_BONDS:
+        raise MhwError(f"{name} has {len(columns):,} bonds. Give from 1 to {_MOST_BONDS:,}.")
+    maturities = columns.fields["maturity"]._replace(cells=[_dated(cell, settlement) for cell in columns["maturity"]])
+    return _checked(replace(columns, fields=columns.fields | {"maturity": maturities}), units, priced)
+
+
+def documented_bonds(columns: Columns) -> Table:
+    bonds, problems = _checked(columns, None, True), dict(columns.problems)
+    coupons, prices = list(columns["coupon"]), list(columns["price"])
+    for row, typed in enumerate(coupons):
+        coupon, prices[row] = attempt(bonds.coupon, typed), attempt(bonds.price, row) or prices[row]
+        if coupon is not None:
+            coupons[row] = coupon if coupon < _LIKE_PERCENT else f"{coupon * 100:.13g}%"
+        try:
+            bonds.check_terms(row, coupon != 0)
+            if as_number(typed):  # among decimals it might pass
+                bonds.coupon(typed)
+        except MhwError as error:
+            problems[row] = str(error)
+    maturities = [plain_date(cell) if as_number(cell) else plain_term(cell) for cell in columns["maturity"]]
+    cells = {"Maturity": maturities, "Coupon": coupons, "Clean price": prices, "Issuer": columns["issuer"]}
+    return as_rows(cells, ("Maturity", "Coupon"), problems)
 
 
 def read_zeta(liquid: Bonds, settlement: int, ois: Curve) -> ZetaCurve:

@@ -1,16 +1,22 @@
-"""The credit table: a row for each netting set, with its default risk and its collateral."""
+"""Each netting set's default risk and collateral, from the credit table."""
 
 import difflib
-import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
+from mhw_xl.cells.tables.columns import TO_MAPPING, Columns
+from mhw_xl.cells.tables.documented import as_rows, merged_rows, plain_cells
+from mhw_xl.cells.tables.engine import read_table
+from mhw_xl.cells.tables.mapping import TableMapping
+from mhw_xl.cells.tables.schema import Column, Heading, Problems
+from mhw_xl.cells.tables.survey import not_read
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.collateral import BUSINESS_DAYS, IN_CALENDAR_DAYS, read_margin_period, read_threshold
-from mhw_xl.cells.values.dates import as_date, as_tenor
+from mhw_xl.cells.values.collateral import read_margin_period, read_threshold
+from mhw_xl.cells.values.dates import term_order
 from mhw_xl.cells.values.grid import (
     Cell,
     Grid,
+    Table,
     attempt,
     clean,
     is_unquoted,
@@ -18,42 +24,23 @@ from mhw_xl.cells.values.grid import (
     label,
     located,
     shown,
+    typed_name,
     unreadable,
 )
-from mhw_xl.cells.values.meaning import Lexicon, not_read, tokens
-from mhw_xl.cells.values.numbers import (
-    RATE_RANGE,
-    Unit,
-    as_number,
-    header_multiple,
-    header_unit,
-    in_decimal,
-    read_amount,
-    read_number,
-)
+from mhw_xl.cells.values.numbers import RATE_RANGE, Unit, as_number, in_decimal, read_amount, read_number
 from mhw_xl.cells.values.pages import as_page
-from mhw_xl.cells.values.table import Columns, find_columns
-from mhw_xl.cells.vocabulary import credit as vocabulary
-from mhw_xl.cells.vocabulary.indices import OURS, currency_meanings, own_currency
-from mhw_xl.core.credit.hazard import Credit, from_hazard, from_spreads
+from mhw_xl.cells.vocabulary.indices import own_currency
+from mhw_xl.core.credit.hazard import Credit, from_hazard, from_hazards, from_spreads
 from mhw_xl.core.curves.curve import Curves
-from mhw_xl.core.dates.terms import Term
+from mhw_xl.core.dates.terms import SPOT, Term
 from mhw_xl.core.errors import MhwError
+
+from .schema import CREDIT, FLAG, NAMES, not_modelled
 
 MOST_ROWS = 10_000
 _COLLATERAL = ("threshold", "margin_period")
 OWN = "own"
 
-_NAME_COLUMNS = [spellings.split()[0] for spellings in vocabulary.NAMES]
-_COLUMNS = words.named("a column", *vocabulary.NAMES, *vocabulary.COLUMNS)
-_LEXICON = Lexicon(
-    currency_meanings,
-    {"not_modelled": vocabulary.NOT_MODELLED},
-    harmless_words=[*vocabulary.SPREAD_WORDS, *vocabulary.TITLE_WORDS],
-)
-_BESIDE_A_TENOR = re.compile(rf"(?<![a-z])(?:{'|'.join(vocabulary.SPREAD_WORDS)})(?![a-z])|[()\[\]%_:€]|,(?![0-9])")
-_QUANTITY = re.compile(r"[0-9] ?(%|bp)")
-"""As in the title `Recovery 40%`, which gives the table no unit."""
 _SMALLEST_BARE: dict[Unit | None, float] = {"%": 0.1, "bp": 0.5}
 """Under a header with a unit, a smaller number is more likely a decimal that Excel shows as a percentage."""
 
@@ -66,41 +53,14 @@ class Counterparty(NamedTuple):
     margin_period: int | None
 
 
-class _Column(NamedTuple):
-    header: Cell
-    cells: Sequence[Cell]
-
-
-def _typed(name: Cell) -> str:
-    return name.strip() if isinstance(name, str) else label(name)
-
-
-def _tenor(header: Cell) -> Term | None:
-    """The tenor of a column of spreads."""
-    if isinstance(header, str):
-        header = _BESIDE_A_TENOR.sub(" ", clean(header)).strip(" -")
-    return as_tenor(header)
-
-
-def _not_modelled(text: Cell) -> str | None:
-    """Why a column with this header cannot be taken, if so."""
-    for topic, value in _LEXICON.read(text).meanings:
-        if topic == "not_modelled":
-            return vocabulary.ADVICE[value]
-        if value == "other":
-            code = own_currency().code
-            return f"only {code} is modelled. Give {code} spreads and amounts."
-    return None
-
-
-def _rate(cell: Cell, unit: Unit | None, header: Cell) -> float:
+def _rate(cell: Cell, heading: Heading) -> float:
     """A spread or a hazard rate."""
-    number = read_number(cell, "a rate", "120bp, 1.2% or 0.012")
+    number, unit = read_number(cell, "a rate", "120bp, 1.2% or 0.012"), heading.unit
     if not number.unit:
         if unit != "bp" and in_decimal(number, unit) > RATE_RANGE[1]:
             raise MhwError(
                 f"{shown(cell)} would be {in_decimal(number, unit) * 100:.6g}%. Type its unit, as in 120bp or 1.2%, "
-                f'or head the column "{label(header).partition("(")[0].strip()} (bp)".'
+                f'or head the column "{label(heading.text).partition("(")[0].strip()} (bp)".'
             )
         if 0 < number.value < _SMALLEST_BARE.get(unit, 0):
             raise MhwError(
@@ -110,10 +70,8 @@ def _rate(cell: Cell, unit: Unit | None, header: Cell) -> float:
     return in_decimal(number, unit)
 
 
-def _recovery(cell: Cell, unit: Unit | None) -> float:
-    if is_unquoted(cell):
-        raise MhwError("it is blank. Give one, such as 40%.")
-    number = read_number(cell, "a recovery", "40% or 0.4")
+def _recovery(cell: Cell, heading: Heading) -> float:
+    number, unit = read_number(cell, "a recovery", "40% or 0.4"), heading.unit
     if not (number.unit or unit) and number.value > 1:
         raise MhwError(
             f'{shown(cell)} would be {number.value * 100:.6g}%. Type the % sign, or head the column "Recovery (%)".'
@@ -123,159 +81,198 @@ def _recovery(cell: Cell, unit: Unit | None) -> float:
     return in_decimal(number, unit)
 
 
-def _margin_period(cell: Cell, header: Cell) -> int:
-    if as_number(cell):
-        if BUSINESS_DAYS.search(clean(header)):
-            raise MhwError(f"the header says business days. {IN_CALENDAR_DAYS}")
-        if {"w", "wk", "wks", "week", "weeks", "m", "month", "months", "y", "year", "years"} & set(tokens(header)):
-            raise MhwError(f'{shown(header)} is not in days. Head the column "Margin period", and write 14 or 2w.')
-    return read_margin_period(cell)
+_READERS: dict[str, Callable[[Cell, Heading], Any]] = {
+    "recovery": _recovery,
+    "spread": _rate,
+    "hazard": _rate,
+    "threshold": lambda cell, heading: read_threshold(cell, heading.multiple),
+    "margin_period": lambda cell, heading: float(read_margin_period(cell)),
+    "csa": lambda cell, heading: "yes" if FLAG(cell) else "no",
+}
+
+
+def _figures(columns: Columns) -> dict[tuple[str, Term], Column]:
+    """By field and tenor, in the documented order."""
+    for title in columns.titles:
+        if advice := not_modelled(title):
+            raise MhwError(f"{columns.name} is titled {shown(title.text)}, but {advice}")
+    found: dict[tuple[str, Term], Column] = {}
+    for name in _READERS:
+        for column in sorted(columns.all_of(name), key=lambda column: term_order(column.heading.tenor or SPOT)):
+            if found.setdefault((name, tenor := column.heading.tenor or SPOT), column) is not column:
+                raise MhwError(f"{columns.name} has two sets of {f'{tenor.label} ' * bool(tenor)}{name}s. Keep one.")
+    return found
+
+
+def _problems(columns: Columns) -> Problems:
+    """Besides the engine's: terms that are not modelled, and a `false` that may switch the collateral off."""
+    problems = dict(columns.problems)
+    for heading, cells, _ in (*columns.fields.values(), *columns.others):
+        for row, cell in enumerate(cells if (advice := not_modelled(heading)) else ()):
+            if not (
+                is_unquoted(cell)
+                or ((number := as_number(cell)) and not number.value)
+                or attempt(read_amount, cell) == 0
+            ):
+                problems.setdefault(row, f"{label(heading.text)} is {shown(cell)}, but {advice}")
+    for heading, cells, _ in columns.found.unread:
+        for row, cell in enumerate(cells):
+            has_terms = not all(is_unquoted(columns.cell(name, row)) for name in _COLLATERAL)
+            if has_terms and "csa" not in columns.fields and not as_number(cell) and FLAG.get(words.key(cell)) is False:
+                advice = f'If it does, head the column "csa"; if not, ignore it {TO_MAPPING}.'
+                problems.setdefault(
+                    row, f"{label(heading.text)}: {shown(cell)} may say that there is no collateral. {advice}"
+                )
+    return problems
+
+
+def _names(columns: Columns) -> list[list[str]]:
+    """Each row's name, and its alias if the table has a second column of names."""
+    return [list(map(typed_name, columns[name])) for name in NAMES if name in columns.fields][:2]
+
+
+def documented_credit(columns: Columns) -> Table:
+    """A row for each name, and a column for each tenor."""
+    problems, names = _problems(columns), _names(columns)
+    cells: dict[str, Any] = {
+        "name": names[0],
+        "alias": names[1] if names[1:] else columns["alias"],
+        "currency": columns["currency"],
+    }
+    for (name, tenor), column in _figures(columns).items():
+        header = tenor.label if name == "spread" else f"{name} {tenor.label}" if tenor else name
+        cells[header] = plain_cells(column, _READERS[name], problems)
+    if "tenor" in columns.fields and len(columns):
+        rows = merged_rows(
+            [list(row) for row in zip(*cells.values(), map(problems.get, range(len(columns))), strict=True)], 3
+        )
+        *merged, said = zip(*rows, strict=True)
+        cells, problems = dict(zip(cells, merged, strict=True)), dict(enumerate(said))
+    further = {name: cells.pop(name) for name in ("alias", "currency")}
+    return as_rows(cells | further, ("name", "recovery"), problems)
 
 
 class CreditTable:
-    """A row is read, and its hazards fitted, when it is first asked for. `remark` names what was not read."""
+    """A name's rows are read, and its hazards fitted, when it is first asked for. `remark` names what was not read."""
 
     def __init__(self, columns: Columns, curves: Curves) -> None:
         self._columns, self._curves = columns, curves
-        self._spreads: dict[Term, _Column] = {}
-        self._refused: list[tuple[_Column, str]] = []
+        self._figures, self._problems = _figures(columns), _problems(columns)
+        if not any(
+            column.heading.field in ("spread", "hazard")
+            for column in columns.given
+            if column.heading.tenor or column.heading.field == "hazard" or "tenor" in columns.fields
+        ):
+            raise MhwError(
+                f'{columns.name} has no hazards or CDS spreads. Head a column "Hazard", or with a tenor such as 5y.'
+            )
         self._found: dict[str, Counterparty] = {}
-        unread = self._place_columns()
-        name_column, *spare = (column for column in _NAME_COLUMNS if column in columns.cells)
-        self._typed = list(map(_typed, columns[name_column]))
+        self._typed, *aliases = _names(columns)
         self._rows: dict[str, list[int]] = {}
         for row, name in enumerate(self._typed):
             self._rows.setdefault(clean(name), []).append(row)
         nameless = self._rows.pop("", [])
         self.names = [self._typed[rows[0]] for key, rows in self._rows.items() if key != OWN]
-        self.remark = self._remark([*unread, *(columns.headers[column] for column in spare)], nameless)
+        taken = {"", OWN, *self._rows}
+        for row, alias in enumerate(map(clean, aliases[0] if aliases else ())):
+            if alias not in taken and row not in nameless:
+                self._rows.setdefault(alias, []).append(row)
+        self.remark = columns.remark(*self._remarks(nameless))
+
+    def has(self, name: str) -> bool:
+        return clean(name) in self._rows
 
     def find(self, name: str) -> Counterparty:
-        key = clean(_typed(name))
+        key, columns = clean(typed_name(name)), self._columns
         if key not in self._rows:
             for row in (row for row, typed in enumerate(self._typed) if is_waiting(typed)):
-                raise MhwError(f"{self._columns.place(row)}: {unreadable(self._typed[row], 'a name', '')}")
+                raise MhwError(f"{columns.place(row)}: {unreadable(self._typed[row], 'a name', '')}")
             near = difflib.get_close_matches(key, self._rows, 1)
             fix = f"If it is {shown(self._typed[self._rows[near[0]][0]])}, spell both alike." if near else "Add one."
-            raise MhwError(f"{self._columns.name} has no {self._columns.line} for {shown(name)}. {fix}")
+            raise MhwError(f"{columns.name} has no {columns.line} for {shown(name)}. {fix}")
         if key not in self._found:
-            first, *repeats = self._rows[key]
-            found = self._read(first)
+            first, *repeats = [row for row in self._rows[key] if self._is_ours(row)] or self._rows[key]
+            terms = self._terms(first)
             for row in repeats:
-                if self._read(row) != found:
-                    other = f"{self._columns.line} {self._columns.numbers[first]}"
+                more = self._terms(row)
+                if more != terms and ("tenor" not in columns.fields or terms | more != more | terms):
+                    other = f"{columns.line} {columns.numbers[first]}"
                     raise MhwError(f"{self._place(row)}: {other} has the same name and other terms. Keep one.")
-            self._found[key] = found
+                terms |= more
+            with located(self._place(first)):
+                self._found[key] = self._counterparty(terms)
         return self._found[key]
 
     def has_collateral(self, name: str) -> bool:
         """Whether its row has terms. Unlike `find`, it builds no hazard curve and refuses nothing."""
-        rows = self._rows.get(clean(_typed(name)), [])
-        return not all(is_unquoted(self._columns.cell(term, row)) for term in _COLLATERAL for row in rows)
+        rows = (
+            row
+            for row in self._rows.get(clean(typed_name(name)), [])
+            if FLAG.get(words.key(self._columns.cell("csa", row))) is not False
+        )
+        return not all(is_unquoted(self._columns.cell(term, row)) for row in rows for term in _COLLATERAL)
 
     def own(self) -> Credit | None:
         return self.find(OWN).credit if OWN in self._rows else None
 
-    def _place_columns(self) -> list[Cell]:
-        """Sorts the columns into spreads and those that are refused, and returns the headers of the rest."""
-        columns, unread = self._columns, []
-        for name, header in columns.headers.items():
-            if advice := _not_modelled(header):
-                self._refused.append((_Column(header, columns[name]), advice))
-        for column in map(_Column._make, columns.unknown):
-            if advice := _not_modelled(column.header):
-                self._refused.append((column, advice))
-            elif (tenor := _tenor(column.header)) is None:
-                unread.append(column.header)
-            elif self._spreads.setdefault(tenor, column) is not column:
-                raise MhwError(f"{columns.name} has two sets of {tenor.label} spreads. Keep one.")
-        if not (self._spreads or "hazard" in columns.cells):
-            raise MhwError(
-                f'{columns.name} has no hazards or CDS spreads. Head a column "Hazard", or with a tenor such as 5y.'
-            )
-        return unread
-
-    def _remark(self, headers: Sequence[Cell], nameless: Sequence[int]) -> str:
+    def _remarks(self, nameless: list[int]) -> Iterator[str]:
         columns = self._columns
-        headers = [h for h in headers if not _LEXICON.is_harmless(h) or {*tokens(h)} & {"cds", "spread", "spreads"}]
-        titles = [title for title in columns.titles if _LEXICON.read(title).unknown and not attempt(as_date, title)]
-        parts = [not_read(headers), not_read(titles, "title")]
-        parts.append(not_read([float(columns.numbers[row]) for row in nameless], f"nameless {columns.line}"))
-        zeros = [row for _, cells in self._spreads.values() for row, cell in enumerate(cells) if cell == 0.0]
+        yield from not_read(**{f"nameless_{columns.line}": [float(columns.numbers[row]) for row in nameless]})
+        zeros = [row for column in columns.all_of("spread") for row, cell in enumerate(column.cells) if cell == 0.0]
         if zeros:
-            parts.append(f"{columns.line} {columns.numbers[min(zeros)]} has a spread of 0, as a link to a blank gives")
+            yield f"{columns.line} {columns.numbers[min(zeros)]} has a spread of 0, as a link to a blank gives"
         if self.has_collateral(OWN):
-            parts.append("collateral terms of own not read: a netting set's terms hold for both sides")
-        return "; ".join(f"{columns.name} {part}" for part in parts if part)
+            yield "collateral terms of own not read: a netting set's terms hold for both sides"
 
     def _place(self, row: int) -> str:
         return self._columns.place(row, label(self._typed[row]))
 
-    def _unit(self, header: Cell, is_hazard: bool = False) -> Unit | None:
-        """The header's unit, or the titles'. Beside spreads, a title is about hazards only if it says so."""
-        titles = [_QUANTITY.sub("", clean(title)) for title in self._columns.titles]
-        if is_hazard and self._spreads:
-            titles = [title for title in titles if "hazard" in title]
-        units = {unit for unit in map(header_unit, titles) if unit}
-        if not header_unit(header) and (len(units) > 1 or any("%" in t and "bp" in t for t in titles)):
-            raise MhwError("the titles give more than one unit. Put the unit in this column's header.")
-        return header_unit(header) or next(iter(units), None)
-
-    def _check_modelled(self, row: int) -> None:
-        for (header, cells), advice in self._refused:
-            cell, number = cells[row], as_number(cells[row])
-            if not (is_unquoted(cell) or (number and not number.value) or attempt(read_amount, cell) == 0):
-                raise MhwError(f"{label(header)} is {shown(cell)}, but {advice}")
+    def _is_ours(self, row: int) -> bool:
+        """A name may have a row for each currency."""
         currency = self._columns.cell("currency", row)
-        if not is_unquoted(currency) and _LEXICON.whole(currency) != [("currency", OURS)]:
-            code = own_currency().code
-            raise MhwError(f"the currency is {shown(currency)}, but only {code} is modelled. Give {code} terms.")
+        return is_unquoted(currency) or words.CURRENCY.get(words.key(currency)) is not None
 
-    def _credit(self, row: int) -> Credit:
-        columns, spreads = self._columns, {}
-        with located("recovery"):
-            recovery = _recovery(columns.cell("recovery", row), header_unit(columns.headers["recovery"]))
-        for tenor, (header, cells) in self._spreads.items():
-            if not is_unquoted(cells[row]):
-                with located(tenor.label):
-                    spreads[tenor] = _rate(cells[row], self._unit(header), header)
-        if is_unquoted(cell := columns.cell("hazard", row)):
-            if not spreads:
-                raise MhwError("it has no hazard and no CDS spread. Give one or the other.")
-            return from_spreads(self._curves, spreads, recovery)
-        if spreads:
-            raise MhwError("it has both a hazard and CDS spreads. Keep one or the other.")
-        with located("hazard"):
-            header = columns.headers["hazard"]
-            hazard = _rate(cell, self._unit(header, is_hazard=True), header)
-        return from_hazard(self._curves.value_date, hazard, recovery)
-
-    def _read(self, row: int) -> Counterparty:
-        columns, threshold, period = self._columns, None, None
+    def _terms(self, row: int) -> dict[tuple[str, Term], Any]:
+        terms = {}
         with located(self._place(row)):
-            self._check_modelled(row)
-            if not is_unquoted(cell := columns.cell("threshold", row)):
-                with located("threshold"):
-                    threshold = read_threshold(cell, header_multiple(columns.headers["threshold"]))
-            if not is_unquoted(cell := columns.cell("margin_period", row)):
-                with located("margin period"):
-                    period = _margin_period(cell, columns.headers["margin_period"])
-            return Counterparty(self._credit(row), threshold, period)
+            if problem := self._problems.get(row):
+                raise MhwError(problem)
+            if not self._is_ours(row):
+                code, currency = own_currency().code, shown(self._columns.cell("currency", row))
+                raise MhwError(f"the currency is {currency}, but only {code} is modelled. Give {code} terms.")
+            for (name, tenor), (heading, cells, _) in self._figures.items():
+                if not is_unquoted(cells[row]):
+                    with located(tenor.label if tenor else name.replace("_", " ")):
+                        terms[name, tenor] = _READERS[name](cells[row], heading)
+        return terms
 
-
-def read_credit(grid: Grid, curves: Curves, name: str = "credit") -> CreditTable:
-    layouts = [{column, "recovery"} for column in _NAME_COLUMNS]
-    columns = find_columns(as_page(grid, name), name, _COLUMNS, *layouts)
-    if columns is None:
-        raise MhwError(
-            f"{name} has no header row with Name and Recovery. Head it Name, Recovery, and Hazard or tenors such as 5y."
+    def _counterparty(self, terms: dict[tuple[str, Term], Any]) -> Counterparty:
+        recovery, threshold, days, csa = (terms.get((name, SPOT)) for name in ("recovery", *_COLLATERAL, "csa"))
+        spreads, hazards = (
+            {tenor: rate for (name, tenor), rate in terms.items() if name == kind} for kind in ("spread", "hazard")
         )
+        if recovery is None:
+            raise MhwError("recovery: it is blank. Give one, such as 40%.")
+        if bool(spreads) == bool(hazards):
+            both = "it has both a hazard and CDS spreads. Keep one or the other."
+            raise MhwError(both if spreads else "it has no hazard and no CDS spread. Give one or the other.")
+        if SPOT in hazards and len(hazards) > 1:
+            raise MhwError("it has a flat hazard and hazards by tenor. Keep one or the other.")
+        if csa == "yes" and threshold is None and days is None:
+            raise MhwError("it has a CSA, but no terms. Give its threshold, its margin period, or both.")
+        if spreads:
+            credit = from_spreads(self._curves, spreads, recovery)
+        elif SPOT in hazards:
+            credit = from_hazard(self._curves.value_date, hazards[SPOT], recovery)
+        else:
+            credit = from_hazards(self._curves.value_date, hazards, recovery)
+        return Counterparty(credit, *((None, None) if csa == "no" else (threshold, days and int(days))))
+
+
+def read_credit(grid: Grid, curves: Curves, name: str = "credit", mapping: TableMapping | None = None) -> CreditTable:
+    columns = read_table(as_page(grid, name), name, CREDIT, mapping)
     if len(columns) > MOST_ROWS:
         raise MhwError(f"{name} has {len(columns):,} {columns.line}s, over the limit of {MOST_ROWS:,}. Select fewer.")
     if not len(columns):
         raise MhwError(f"{name} has only its header. Select the whole table.")
-    for title in columns.titles:
-        if advice := _not_modelled(title):
-            raise MhwError(f"{name} is titled {shown(title)}, but {advice}")
-    columns.refuse_near_misses(["threshold", "margin_period"])
     return CreditTable(columns, curves)

@@ -1,9 +1,9 @@
 """One function for each job. The worksheet, the notebook and the command convert their inputs, call it, and present
 its result.
 
-Every job but `bootstrap` takes the curves first, then the model as cells, then its tables and its options, which it
-reads itself. A table comes with the name that messages call it by. `limited` holds a job to what a worksheet function
-may do: five minutes, and a list of cash flows that a sheet can take.
+Every job but `bootstrap` and `read` takes the curves first, then the model as cells, then its tables and its options,
+which it reads itself. A table comes with the name that messages call it by. `limited` holds a job to what a worksheet
+function may do: five minutes, and a list of cash flows that a sheet can take.
 """
 
 from mhw_xl.cells.credit.bonds import BOND_OPTIONS
@@ -30,6 +30,7 @@ from .books import (
 from .calibration import PROFILE_OPTIONS, Calibrated, calibrate, fit, gamma_profile, is_fresh, surface
 from .counterparty import exposure, xva, xva_and_exposure
 from .curves import bootstrap, discount, quotes_by_argument
+from .reading import READ_KINDS, READ_OPTIONS, read
 
 __all__ = [
     "BOND_OPTIONS",
@@ -39,6 +40,8 @@ __all__ = [
     "EXPOSURE_OPTIONS",
     "PRICE_OPTIONS",
     "PROFILE_OPTIONS",
+    "READ_KINDS",
+    "READ_OPTIONS",
     "RISK_OPTIONS",
     "SURFACE_OPTIONS",
     "XVA_OPTIONS",
@@ -58,6 +61,7 @@ __all__ = [
     "prepare_book",
     "price",
     "quotes_by_argument",
+    "read",
     "risk",
     "scenarios",
     "surface",

@@ -10,6 +10,7 @@ from mhw_xl.cells.market.surface.table import read_dynamics
 from mhw_xl.cells.results import waits
 from mhw_xl.cells.results.exposure_table import EXPOSURE_HEADER, EXPOSURE_OPTIONS, exposure_table, read_days
 from mhw_xl.cells.results.xva_table import XVA_HEADER, XVA_OPTIONS, Adjuster, has_collateral, xva_table
+from mhw_xl.cells.tables.mapping import mapping_of
 from mhw_xl.cells.trades.book import Book
 from mhw_xl.cells.trades.netting import netting_sets, rows_by_set
 from mhw_xl.cells.values.grid import Grid, Table
@@ -41,7 +42,9 @@ def _read_xva(
     settings = read_options(options, XVA_OPTIONS, of_trades=True)
     book, with_fixings = trades.read(curves, settings)
     dynamics = read_dynamics(model, curves.value_date)
-    return book, Adjuster(with_fixings, dynamics, read_credit(credit.grid, curves, credit.name), settings)
+    return book, Adjuster(
+        with_fixings, dynamics, read_credit(credit.grid, curves, credit.name, mapping_of(credit)), settings
+    )
 
 
 @in_curves_currency

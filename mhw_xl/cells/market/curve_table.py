@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mhw_xl.cells.tables.columns import Columns
+from mhw_xl.cells.tables.engine import read_table
+from mhw_xl.cells.tables.schema import Field, Holds, Schema
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import date_cell, read_date
 from mhw_xl.cells.values.grid import (
@@ -22,10 +25,9 @@ from mhw_xl.cells.values.grid import (
     label,
     located,
 )
-from mhw_xl.cells.values.numbers import Unit, as_futures_rate, as_number, read_decimal, read_number, tidy
+from mhw_xl.cells.values.numbers import Unit, as_futures_rate, as_number, in_decimal, read_decimal, read_number, tidy
 from mhw_xl.cells.values.options import OPTIONS, Options
 from mhw_xl.cells.values.pages import NamedGrid, is_blank_page
-from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary.indices import own_currency, read_in
 from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.bootstrap import bootstrap
@@ -56,17 +58,18 @@ HEADER = [
     "Convexity",
     "Status",
 ]
-_COLUMNS = words.named(
-    "a column",
-    "curve curve_name",
-    "instrument",
-    "date maturity maturity_date end_date node_date",
-    "discount_factor discount_factors discount df factor",
-    "quote",
-    "interpolation",
-    "payment_lag",
-    "convexity",
-    "status",
+_CURVES = Schema(
+    "curves",
+    (
+        Field("curve", "curve curve_name"),
+        Field("date", "date maturity maturity_date end_date node_date", Holds.TERM),
+        Field("discount_factor", "discount_factor discount_factors discount df factor"),
+        Field("quote", "quote", Holds.RATE),
+        *(Field(name, name) for name in ("instrument", "interpolation", "payment_lag", "convexity", "status")),
+    ),
+    layouts=[{"curve", "date", "discount_factor"}],
+    advice="has no header with Curve, Date and Discount factor. Select MHW_BOOTSTRAP's whole table.",
+    reader=lambda column: None,
 )
 _MOST_NODES = {"cubic": 1000, "log_linear": 40_000, "linear_zero": 40_000}
 
@@ -110,7 +113,7 @@ def _quotes_in(tables: Sequence[NamedGrid], index: Index, today: int, unit: Unit
         return read_quotes(tables[0].grid, index, today, unit, tables[0].name)
     quotes: list[Quote] = []
     remarks = []
-    for name, grid in tables:
+    for name, grid, _ in tables:
         found, not_read = read_quotes(grid, index, today, unit, name)
         quotes += found
         if not_read:
@@ -202,7 +205,7 @@ def _setting(columns: Columns, rows: list[int], name: str, read: Callable[[Cell]
 def _pillars(columns: Columns, dates: dict[int, int], nodes: set[int], index: Index, today: int) -> tuple[Pillar, ...]:
     """The quotes behind a curve. Only risk needs them, so a table without them, or with other labels, has none."""
     labels, quotes, convexities = columns["instrument"], columns["quote"], columns["convexity"]
-    pillars = []
+    pillars, unit = [], columns.heading("quote").unit
     for row, date in sorted(dates.items(), key=lambda item: item[1]):
         if date > today:
             instrument = read_instrument(labels[row], index, today)
@@ -210,7 +213,9 @@ def _pillars(columns: Columns, dates: dict[int, int], nodes: set[int], index: In
                 pillars.append(Pillar(instrument, date, math.nan, False))
                 continue
             is_future = instrument.kind == Kind.FUTURE
-            rate = as_futures_rate(read_number(quotes[row])) if is_future else read_decimal(quotes[row])
+            rate = (
+                as_futures_rate(read_number(quotes[row])) if is_future else in_decimal(read_number(quotes[row]), unit)
+            )
             convexity = 0.0 if is_blank(convexities[row]) else read_decimal(convexities[row])
             pillars.append(Pillar(instrument, date, rate, row in nodes, 0.0, convexity))
     return tuple(pillars)
@@ -278,9 +283,7 @@ def _curves_by_index(columns: Columns) -> dict[Index, Curve]:
 @cached(32, context=date_offset.get)
 def read_curves(grid: Grid) -> Curves:
     grid = as_table(grid, "curves")
-    columns = find_columns(grid, "curves", _COLUMNS, {"curve", "date", "discount_factor"}, padded=True)
-    if columns is None:
-        raise MhwError("curves has no header with Curve, Date and Discount factor. Select MHW_BOOTSTRAP's whole table.")
+    columns = read_table(grid, "curves", _CURVES, padded=True)
     with read_in(_currency_named(columns["curve"])):
         curves = _curves_by_index(columns)
     starts = {int(curve.grid.dates[0]) for curve in curves.values()}

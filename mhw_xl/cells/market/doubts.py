@@ -65,6 +65,12 @@ def is_blown_up(strike: Floats, market: Floats) -> np.ndarray:
     return np.asarray((gap > 12 * FAR) & (4 * np.abs(strike / 100 - market) < gap))
 
 
+def is_in_percent(rate: float, market: float, age: int) -> bool:
+    """Whether a fixing some days old is further from today's rate than rates move, and a hundredth of it is not."""
+    gap = abs(rate - market) - _NOISE
+    return gap > FAR * (1.2 + 6 * age / 365) and 4 * abs(rate / 100 - market) < gap
+
+
 def doubt(subject: str, rate: float, factor: float, beside: str) -> str:
     found = f"{subject} is {rate * 100 + 0.0:.6g}%, far from {beside}"
     return f"{found}: was {rate * factor * 100:.6g}% meant?" if factor else f"{found}: is it a link to a blank?"

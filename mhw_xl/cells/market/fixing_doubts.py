@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mhw_xl.cells.values.numbers import Unit
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.curves.slips import find_slips
 from mhw_xl.core.dates.conventions import TIME_BASIS
@@ -12,17 +13,20 @@ from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.errors import MhwError
 
-from .doubts import FAR, doubt, is_plain, short_rate, slip_factor
+from .doubts import FAR, doubt, is_in_percent, is_plain, short_rate, slip_factor
 
 
 class History:
     """One index's fixings, the latest first.
 
-    `bare` are the days whose cell has no unit of its own. `refusal` is for a column that may all be in decimals.
+    `bare` are the days whose cell has no unit of its own. `unit` is their header's, and `refusal` is for a column
+    that may all be in decimals though it has one.
     """
 
-    def __init__(self, index: Index, rates: Mapping[int, float], bare: set[int], refusal: str) -> None:
-        self.index, self.bare, self.refusal = index, bare, refusal
+    def __init__(
+        self, table: str, index: Index, rates: Mapping[int, float], bare: set[int], unit: Unit | None, refusal: str
+    ) -> None:
+        self.table, self.index, self.bare, self.unit, self.refusal = table, index, bare, unit, refusal
         self.days = np.array(sorted(rates, reverse=True))
         self.rates = np.array([rates[day] for day in self.days.tolist()])
 
@@ -45,10 +49,23 @@ class History:
             if (factor := slip_factor(self.rates[row], line[row], False)) is not None:
                 yield row, factor
 
-    def doubts(self, curves: Curves) -> list[str]:
-        market, name = short_rate(curves, self.index), self.index.title if self.index.is_overnight else self.index.name
+    def _check_unit(self, today: int, market: float) -> None:
+        """The latest fixing, if it is recent, must not be a hundred times the market, unless its header says so."""
+        at = int(np.argmax(self.days <= today))
+        day, rate = int(self.days[at]), float(self.rates[at])
         if self.refusal and slip_factor(self.rates[0], market, True):
             raise MhwError(self.refusal)
+        if day not in self.bare or self.unit or not 0 <= today - day <= TIME_BASIS:
+            return
+        if is_in_percent(rate, market, today - day):
+            raise MhwError(
+                f"{self.table}: the {self.index.header} fixing of {iso(day)} would be {rate * 100:.6g}%, beside "
+                f'today\'s {market:.3%}. If it is {rate:.6g}%, head its column "{self.index.header} (%)".'
+            )
+
+    def doubts(self, curves: Curves) -> list[str]:
+        market, name = short_rate(curves, self.index), self.index.title if self.index.is_overnight else self.index.name
+        self._check_unit(curves.value_date, market)
         factors = dict(self._across_gaps(curves.value_date, market)) | self._among_themselves
         return [
             doubt(f"the {name} fixing of {iso(self.days[row])}", self.rates[row], factor, "the rates around it")

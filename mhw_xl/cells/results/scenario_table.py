@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mhw_xl.cells.tables.headings import read_header
+from mhw_xl.cells.tables.schema import Field, Holds, Schema
 from mhw_xl.cells.trades.book import Book
-from mhw_xl.cells.values import words
 from mhw_xl.cells.values.grid import Cell, Grid, Table, is_blank, located, transposed, unreadable
-from mhw_xl.cells.values.numbers import header_unit, in_decimal, read_number
+from mhw_xl.cells.values.numbers import in_decimal, read_number
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.errors import MhwError
 from mhw_xl.core.model.dynamics import Dynamics
@@ -15,10 +16,13 @@ from mhw_xl.core.surface.marks import Marks
 
 MOST_SHIFTS = 101
 _LARGEST_SHIFT = 0.1
-_HEADERS = words.named(
-    "a kind of shift",
-    "rates rate rate_shift rates_shift shift shifts curve curves",
-    "vol vols vol_shift vol_shifts volatility volatility_shift",
+_SHIFTS = Schema(
+    "shifts",
+    (
+        Field("rates", "rates rate rate_shift rates_shift shift shifts curve curves", Holds.RATE),
+        Field("vol", "vol vols vol_shift vol_shifts volatility volatility_shift", Holds.RATE),
+    ),
+    harmless=("parallel", "absolute", "normal", "zero"),
 )
 
 
@@ -30,7 +34,7 @@ class Shifts(NamedTuple):
 
 
 def _shift(cell: Cell, header: Cell) -> float:
-    number, unit = read_number(cell, "a shift", "25 or 25bp"), header_unit(header)
+    number, unit = read_number(cell, "a shift", "25 or 25bp"), read_header(header, _SHIFTS).unit
     shift = in_decimal(number, unit or "bp")
     if abs(shift) > _LARGEST_SHIFT or (not (number.unit or unit) and 0 < abs(number.value) < 0.1):
         raise MhwError(f"{shift * 1e4:g} bp is not from 0.1 to 1000 bp in size. Bare shifts are in basis points.")
@@ -48,8 +52,9 @@ def _filled(grid: Grid) -> Grid:
     return tuple(row for row in grid if not all(map(is_blank, row)))
 
 
-def _kind(cell: Cell) -> str | None:
-    return _HEADERS.get(words.heading(cell))
+def _kind(cell: Cell) -> str:
+    heading = read_header(cell, _SHIFTS)
+    return heading.field * heading.is_whole
 
 
 def _by_kind(grid: Grid) -> dict[str, list[float]]:

@@ -44,6 +44,8 @@ class Adjuster:
         """A book that names no sets belongs to the only counterparty, if there is only one."""
         if clean(netting_set.name) == OWN:
             raise MhwError(f'netting_set: "{OWN}" is the name of your own credit. Give the counterparty\'s.')
+        if self.credit.has(party := netting_set.book.counterparty):
+            return self.credit.find(party), f"with the credit of {party}"
         if netting_set.name != UNNAMED or UNNAMED in self.credit.names:
             return self.credit.find(netting_set.name), ""
         if any(netting_set.book.netting_sets) or len(self.credit.names) != 1:

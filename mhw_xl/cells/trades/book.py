@@ -8,30 +8,36 @@ import numpy as np
 
 from mhw_xl.cells.market.doubts import MANY
 from mhw_xl.cells.market.fixings import read_fixings_on
-from mhw_xl.cells.values import words
-from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_waiting, label, reading_context, unreadable
-from mhw_xl.cells.values.numbers import Unit, header_multiple, header_unit
+from mhw_xl.cells.tables.columns import Columns, decimals_message, like_decimals
+from mhw_xl.cells.tables.engine import read_table
+from mhw_xl.cells.tables.mapping import TableMapping, mapping_of
+from mhw_xl.cells.values.grid import (
+    Cell,
+    Grid,
+    clean,
+    is_blank,
+    label,
+    reading_context,
+    typed_name,
+)
+from mhw_xl.cells.values.numbers import Unit
 from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.values.pages import NamedGrid, as_page, is_blank_page
-from mhw_xl.cells.values.table import Columns, find_columns
-from mhw_xl.cells.vocabulary.trades import COLUMNS
 from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.curve import Curves, with_fixings
 from mhw_xl.core.errors import MhwError, wording
 from mhw_xl.core.pricing.trades import Remarks, Trades
 
-from .columns import Survey, survey
-from .contract import settle_contracts
 from .doubts import doubtful_rates
-from .fields import Fields, check_count
-from .repeats import check_amounts, check_dates, implied_details, merge_dates
+from .plain import in_plain_words
+from .repeats import check_dates, implied_details
+from .schema import TRADES
 from .terms import read_trades
 
 T = TypeVar("T")
 
 BOOK_OPTIONS = ("index", "settlement")
 
-_COLUMNS = words.named("a column", *COLUMNS)
 _MOST_NAMED = 5
 _RATES = ("strike", "fixing", "next_fixing")
 
@@ -40,7 +46,8 @@ _RATES = ("strike", "fixing", "next_fixing")
 class Book:
     """`unread` says, by row, which columns and titles were not read, and `remark` says so for the whole table.
 
-    `netting_sets` has each trade's, or "" for none. `doubts` names the trades with a rate that looks like a slip.
+    `netting_sets` has each trade's, or "" for none. `counterparty` is that of a whole book that names no
+    sets. `doubts` names the trades with a rate that looks like a slip.
     """
 
     columns: Columns
@@ -49,6 +56,7 @@ class Book:
     unread: dict[int, str]
     remark: str
     netting_sets: list[str]
+    counterparty: str = ""
     doubts: str = ""
 
     def place(self, row: int) -> str:
@@ -75,11 +83,11 @@ class Book:
             return {at: by_row[row] for at, row in enumerate(rows) if row in by_row}
 
         columns, said, span = self.columns, self.remarks, slice(rows.start, rows.stop, rows.step)
-        cells = {name: column[span] for name, column in columns.cells.items()}
+        fields = {name: column._replace(cells=column.cells[span]) for name, column in columns.fields.items()}
         left_out = {at for at, row in enumerate(rows) if row in said.left_out}
         return replace(
             self,
-            columns=replace(columns, numbers=columns.numbers[span], cells=cells, unknown=()),
+            columns=Columns(columns.name, columns.line, columns.numbers[span], fields),
             trades=self.trades[np.array(rows)],
             remarks=Remarks(own(said.faults), own(said.ended), own(said.notes), left_out),
             unread=own(self.unread),
@@ -121,66 +129,58 @@ def _id(cell: Cell) -> Cell:
     return cell if isinstance(cell, float) and np.isfinite(cell) else label(cell)
 
 
-def _netting_sets(found: Survey, count: int, remarks: Remarks) -> list[str]:
-    names = [""] * count
-    for header, cells in found.given("netting_set"):
-        for row, cell in enumerate(cells):
-            name = cell.strip() if isinstance(cell, str) else label(cell)
-            if is_waiting(cell):
-                remarks.faults.setdefault(row, f"{label(header)}: {unreadable(cell, 'a name', '')}")
-            if name and names[row] not in ("", name):
-                remarks.faults.setdefault(row, f"{label(header)}: the row names two netting sets. Keep one.")
-            names[row] = names[row] or name
-    return names
+def _by_counterparty(names: list[str], columns: Columns) -> tuple[list[str], str]:
+    """Trades with different counterparties do not net. The second result is the only one of a book with no sets."""
+    if "counterparty" not in columns.fields:
+        return names, ""
+    parties = list(map(typed_name, columns["counterparty"]))
+    if len({clean(party) for name, party in zip(names, parties, strict=True) if not name}) > 1:
+        return [name or party for name, party in zip(names, parties, strict=True)], ""
+    return names, "" if any(names) else parties[0]
 
 
 def _units(columns: Columns) -> dict[str, Unit | None]:
-    return {name: header_unit(columns.headers.get(name)) for name in _RATES}
+    return {name: columns.heading(name).unit for name in _RATES}
 
 
-def read_book(grid: Grid, today: int, options: Options, name: str = "trades") -> Book:
+def _unread_by_row(columns: Columns) -> dict[int, str]:
+    if not columns.unread():
+        return {}
+    cells = zip(*(column.cells for column in (*columns.found.unread, *columns.partly_read)), strict=True)
+    filled = [tuple(cell is None for cell in row) for row in cells] or [()] * len(columns)
+    texts = {which: "; ".join(columns.unread(row)) for which, row in {one: at for at, one in enumerate(filled)}.items()}
+    return {row: texts[which] for row, which in enumerate(filled) if texts[which]}
+
+
+def read_book(
+    grid: Grid, today: int, options: Options, name: str = "trades", mapping: TableMapping | None = None
+) -> Book:
     """Calls on the same table share all of the book but its `remarks`, to which pricing adds."""
-    return _read_book(grid, today, tuple(options.items()), name).copy()
+    return _read_book(grid, today, tuple(options.items()), name, mapping).copy()
 
 
 @cached(4, context=reading_context)
-def _read_book(grid: Grid, today: int, given: tuple[tuple[str, Any], ...], name: str) -> Book:
-    grid, options = as_page(grid, name), dict(given)
-    columns = find_columns(grid, name, _COLUMNS, {"product", "strike"})
-    if columns is None:
-        raise MhwError(f"{name} has no header row. Start it with id, product, start, tenor, strike, side, notional.")
+def _read_book(
+    grid: Grid, today: int, given: tuple[tuple[str, Any], ...], name: str, mapping: TableMapping | None
+) -> Book:
+    columns, options = read_table(as_page(grid, name), name, TRADES, mapping), dict(given)
     if not len(columns):
         raise MhwError(f"{name} has a header and no trades. Add a row for each.")
-    check_count(len(columns), name)
-    found, remarks = survey(columns), Remarks()
-    cells, headers, amounts = dict(columns.cells), dict(columns.headers), found.given("notional")
-    if amounts and "notional" not in cells:
-        headers["notional"], cells["notional"] = amounts.pop(0)
-    replace(columns, cells=cells, unknown=found.unplaced).refuse_near_misses(
-        ("notional", "index", "settlement", "expiry")
-    )
-
-    fields = Fields(cells, len(columns), lambda field, row: field, remarks)
-    settled, positions = settle_contracts(fields, found.statements, options)
-    cells.update(settled)
-    merged, repeats = merge_dates(fields, headers, found)
-    cells.update(merged)
-    cells.update(implied_details(fields, repeats, today))
-    units = _units(columns)
-    trades = read_trades(fields, today, options, None, units, header_multiple(headers.get("notional")))
-    check_dates(trades, repeats, today, remarks)
-    check_amounts(fields, trades, amounts, found.given("lots"))
-    trades = replace(trades, notional=trades.notional * positions)
-    netting_sets = _netting_sets(found, len(columns), remarks)
-    return Book(columns, trades, remarks, found.unread_by_row(len(columns)), found.remark(), netting_sets)
+    fields, positions, repeats, sets, *_ = in_plain_words(columns, options)
+    fields.cells = {**fields.cells, **implied_details(fields, repeats, today)}
+    trades = read_trades(fields, today, options, None, _units(columns), columns.heading("notional").multiple)
+    check_dates(trades, repeats, today, fields.remarks)
+    trades, unread = replace(trades, notional=trades.notional * positions), _unread_by_row(columns)
+    return Book(columns, trades, fields.remarks, unread, "; ".join(columns.unread()), *_by_counterparty(sets, columns))
 
 
 def _held_to_market(book: Book, curves: Curves) -> Book:
     """A rate that looks like a slip is remarked on. Only a whole column of them is refused."""
     columns, doubted = book.columns, set[int]()
     for field, by_row in doubtful_rates(book.trades, curves, columns.cells, _units(columns), book.remarks).items():
-        if len(columns.like_decimals(field)) >= MANY and 2 * len(by_row) > sum(map(bool, columns[field])):
-            raise MhwError(columns.decimals_message(field))
+        column = columns.fields.get(field)
+        if column and len(like_decimals(column)) >= MANY and 2 * len(by_row) > sum(map(bool, column.cells)):
+            raise MhwError(decimals_message(columns.name, field, column))
         for row, text in by_row.items():
             book.remarks.note(row, text)
         doubted.update(by_row)
@@ -192,7 +192,7 @@ def _held_to_market(book: Book, curves: Curves) -> Book:
 
 def read_book_on(curves: Curves, trades: NamedGrid, options: Options, fixings: NamedGrid) -> tuple[Book, Curves]:
     """A book, and the curves with its past fixings. What was not read of those is said of every trade."""
-    book = _held_to_market(read_book(trades.grid, curves.value_date, options, trades.name), curves)
+    book = _held_to_market(read_book(trades.grid, curves.value_date, options, trades.name, mapping_of(trades)), curves)
     if is_blank_page(fixings.grid):
         return book, curves
     published, remark = read_fixings_on(curves, fixings)

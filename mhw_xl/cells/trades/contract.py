@@ -1,16 +1,18 @@
 """From all that a row says to one contract. Two sources that disagree fail the row."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mhw_xl.cells.market.instruments import as_fra, read_fra
+from mhw_xl.cells.tables.columns import TO_MAPPING
+from mhw_xl.cells.tables.schema import Claim, Claims, Force
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_tenor
 from mhw_xl.cells.values.details import DETAILS, is_rate
-from mhw_xl.cells.values.grid import Cell, attempt, is_blank, located, shown
+from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, located, shown
 from mhw_xl.cells.values.numbers import read_notionals
 from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.vocabulary import choices
@@ -26,8 +28,8 @@ from mhw_xl.core.pricing.products.par_yield import PAR_YIELD
 from mhw_xl.core.pricing.products.swap import SWAP
 from mhw_xl.core.pricing.products.swaption import SWAPTION
 
+from .claims import UNREADABLE, read_under, source
 from .fields import Fields
-from .statements import UNREADABLE, Statement, Statements, read_under
 from .terms import traded_basis
 
 _WORDS = ("product", "side", "index", "settlement", "currency")
@@ -85,53 +87,51 @@ def _size(cell: Cell) -> Size:
     return Size(amount < 0, steps is not None)
 
 
-def _contradiction(one: Statement, other: Statement) -> MhwError:
-    return MhwError(f"{one.source} contradicts {other.source}. Change one.")
+def _contradiction(one: Claim, other: Claim) -> MhwError:
+    return MhwError(f"{source(one)} contradicts {source(other)}. Change one.")
 
 
-def _agreed(said: Sequence[Statement], topic: str) -> Statement | None:
-    found = [statement for statement in said if statement.topic == topic]
+def _agreed(said: Sequence[Claim], topic: str) -> Claim | None:
+    found = [claim for claim in said if claim.topic == topic]
     for other in found[1:]:
         if other.value != found[0].value:
             raise _contradiction(other, found[0])
     return found[0] if found else None
 
 
-def _main(name: str, cell: Cell) -> Statements:
+def _main(name: str, cell: Cell) -> Claims:
     """What a cell of one of the main columns says, which may be several things: `Sold payer`."""
     if name == "product" and (product := words.PRODUCT.get(words.key(cell))) is not None:
         if product is PAR_YIELD:
-            return Statement(name, "swaption", name, shown(cell)), Statement(
-                "settlement", "par_yield", name, shown(cell)
-            )
+            return Claim(name, "swaption", name, cell), Claim("settlement", "par_yield", name, cell)
         said = tuple(s for s in read_under(cell, name, name) if s.topic in ("side", "exercise"))
         kind = (SWAPTION if product is BERMUDAN else product).name
-        return Statement(name, kind, name, shown(cell)), *said
+        return Claim(name, kind, name, cell), *said
     if name == "side" and (position := _POSITION.get(words.key(cell))):
-        return (Statement("position", position, name, shown(cell)),)
+        return (Claim("position", position, name, cell),)
     said = read_under(cell, name, name)
-    if all(statement.topic != UNREADABLE for statement in said):
+    if all(claim.topic != UNREADABLE for claim in said):
         return said
     if name == "side":  # what it may be depends on the product
-        return (Statement(name, cell if isinstance(cell, float) else str(cell), name, shown(cell)),)
+        return (Claim(name, cell if isinstance(cell, float) else str(cell), name, cell),)
     with located(name):
         _PLAIN[name](cell)
     return said
 
 
-def _is_product_feature(said: Statement) -> bool:
+def _is_product_feature(said: Claim) -> bool:
     """Such as `collar`, once that is a product. Beside any other product it is refused, as a feature is."""
     return said.topic == "feature" and said.value != "other"
 
 
-def _product(said: Sequence[Statement], typed: Cell) -> Product:
+def _product(said: Sequence[Claim], typed: Cell) -> Product:
     named = [s for s in said if s.topic == "product"]
     named += [
         s._replace(topic="product", value="capfloor")
         for s in said
-        if s.header == "product" and s.value in ("cap", "floor")
+        if s.origin == "product" and s.value in ("cap", "floor")
     ]
-    named += [s._replace(topic="product") for s in said if s.header == "product" and _is_product_feature(s)]
+    named += [s._replace(topic="product") for s in said if s.origin == "product" and _is_product_feature(s)]
     named = named or [s._replace(topic="product", value="swap") for s in said if s[:3] == ("index", "ois", "product")]
     if not named:
         raise MhwError(f"product: {shown(typed)} is not a product. Write {', '.join(words.PRODUCT.names)}.")
@@ -141,43 +141,47 @@ def _product(said: Sequence[Statement], typed: Cell) -> Product:
     if style and style.value == "bermudan" and product is SWAPTION:
         return BERMUDAN
     if style and style.value != "european":
-        raise MhwError(f"{style.source} is not priced: options are European, and a swaption may be Bermudan.")
+        raise MhwError(f"{source(style)} is not priced: options are European, and a swaption may be Bermudan.")
     return product
 
 
-def _on_its_leg(said: Statement, product: Product) -> Statement:
+def _on_its_leg(said: Claim, product: Product) -> Claim:
     """Unless it names a leg, a day count or a frequency is the fixed leg's, where there is one."""
     term = said.topic.removeprefix("fixed_").removeprefix("float_")
     if term not in ("day_count", "frequency"):
         return said
     if f"fixed_{term}" in product.terms and not said.topic.startswith("float_"):
         return said._replace(topic=f"fixed_{term}")
-    if said.topic.startswith("fixed_") and said.value != own_currency().main_index.day_count:
+    # A file with two legs gives a FRA's period as the frequency of both.
+    is_the_period = (
+        product.dating is Dating.ONE_PERIOD and said.origin != said.topic and words.INDEX.get(words.key(said.value))
+    )
+    if said.topic.startswith("fixed_") and said.value != own_currency().main_index.day_count and not is_the_period:
         return said
     return said._replace(topic="index" if term == "frequency" else "float_day_count")
 
 
-def _side(said: Sequence[Statement], product: Product) -> Statement | None:
+def _side(said: Sequence[Claim], product: Product) -> Claim | None:
     """The side under its plain name. One that the product does not have is left for `read_trades` to refuse."""
     choice, names = words.sides(product), {sign: name for name, sign in product.sides.items()}
     sides = [s for s in said if s.topic == "side"]
     return _agreed([s._replace(value=names.get(choice.get(words.key(s.value)) or 0, s.value)) for s in sides], "side")
 
 
-def _multiplies(said: Statement) -> bool:
+def _multiplies(said: Claim) -> bool:
     """Whether a position is given in the very words that are documented to multiply the notional."""
-    return said.header.lower() == "position" and said.cell.lower().strip('"') in ("bought", "sold")
+    return said.origin.lower() == "position" and clean(said.text) in ("bought", "sold")
 
 
-def _direction(said: Sequence[Statement], product: Product, is_negative: bool) -> tuple[Cell, float]:
+def _direction(said: Sequence[Claim], product: Product, is_negative: bool) -> tuple[Cell, float]:
     """The side, and the sign that bought or sold gives the notional.
 
     To buy a FRA or a future is itself a side. To some desks a receiver swap is sold, and to others a payer is short.
     """
     side, positions = _side(said, product), [s for s in said if s.topic == "position"]
-    beside = [s for s in positions if s.header != "side" or not words.is_bought_as_a_side(product)]
+    beside = [s for s in positions if s.origin != "side" or not words.is_bought_as_a_side(product)]
     if beside and is_negative:
-        raise MhwError(f"{beside[0].source} stands beside a negative notional. Make the notional positive.")
+        raise MhwError(f"{source(beside[0])} stands beside a negative notional. Make the notional positive.")
     if words.is_bought_as_a_side(product):
         names = list(product.sides)
         plain = [s for s in positions if not _multiplies(s)]
@@ -188,24 +192,24 @@ def _direction(said: Sequence[Statement], product: Product, is_negative: bool) -
     if not (side and position and position.value == "sold"):
         return side and side.value, 1.0
     is_swap = "payer" in product.sides and product.dating is Dating.FROM_SPOT
-    is_vague = is_swap and (side.value == "receiver" or "short" in position.cell.lower())
-    if (is_vague and not _multiplies(position)) or _POSITION.get(side.cell.lower().strip('"')) == "sold":
+    is_vague = is_swap and (side.value == "receiver" or "short" in clean(position.text))
+    if (is_vague and not _multiplies(position)) or _POSITION.get(clean(side.text)) == "sold":
         raise MhwError(
-            f"{position.source} beside {side.source} may repeat the side or reverse it. "
+            f"{source(position)} beside {source(side)} may repeat the side or reverse it. "
             "Give the side that you hold, and clear the other."
         )
     return side.value, -1.0
 
 
-def _without_usual_exercise(said: Sequence[Statement]) -> list[Statement]:
+def _without_usual_exercise(said: Sequence[Claim]) -> list[Claim]:
     """A Bermudan is exercisable before each fixed period, so an exercise frequency must be the fixed leg's."""
     fixed = _value(said, "fixed_frequency") or Term(own_currency().main_index.fixed_months).label
     for other in (s for s in said if s.topic == "exercise_frequency" and s.value != fixed):
-        raise MhwError(f"{other.source} is not priced, only exercise before each fixed period ({fixed}). Correct it.")
+        raise MhwError(f"{source(other)} is not priced, only exercise before each fixed period ({fixed}). Correct it.")
     return [s for s in said if s.topic != "exercise_frequency"]
 
 
-def _index(said: Sequence[Statement], product: Product) -> Cell:
+def _index(said: Sequence[Claim], product: Product) -> Cell:
     named, currency = [s for s in said if s.topic == "index"], own_currency()
     if product.strike is Strike.BASIS:
         with located("index"):
@@ -213,8 +217,8 @@ def _index(said: Sequence[Statement], product: Product) -> Cell:
         for other in (
             s for s in named if s.value not in (basis.name, ANY_TERM_INDEX, *(i.word for i in basis.indices))
         ):
-            raise MhwError(f"{other.source} does not apply to a basis_swap, which is {basis.name}. Clear it.")
-        return _value([s for s in named if s.value == basis.shorter.word and s.header == "index"], "index")
+            raise MhwError(f"{source(other)} does not apply to a basis_swap, which is {basis.name}. Clear it.")
+        return _value([s for s in named if s.value == basis.shorter.word and s.origin == "index"], "index")
     # An overnight leg's frequency names no other index, and nor does a term index's family.
     implied = Term(currency.overnight.period_months).label if any(s.value == "ois" for s in named) else ANY_TERM_INDEX
     known = [(s, words.INDEX.get(words.key(s.value))) for s in named if s.value != implied]
@@ -223,42 +227,41 @@ def _index(said: Sequence[Statement], product: Product) -> Cell:
         advice = "Write basis_swap as the product" if basis_named(index.value) else "Correct it, or take the trade out"
         priced = [term_titles(currency.term_indices)] if currency.term_indices else []
         only = ", or ".join([*priced, currency.overnight.title])
-        raise MhwError(f"{index.source} is not priced, only {only}. {advice}.")
+        raise MhwError(f"{source(index)} is not priced, only {only}. {advice}.")
     return index and index.value
 
 
-def _value(said: Sequence[Statement], topic: str) -> Cell:
+def _value(said: Sequence[Claim], topic: str) -> Cell:
     found = _agreed(said, topic)
     return found and found.value
 
 
-def _details(said: Sequence[Statement], has_list: bool) -> tuple[Cell, ...]:
+def _details(said: Sequence[Claim], has_list: bool) -> tuple[Cell, ...]:
     if has_list or any(s.topic == "amortisation" and s.value in ("linear", "annuity") for s in said):
         said = [s for s in said if s[:2] != ("amortisation", "other")]
     for other in (s for s in said if s.topic in DETAILS and s.value == "other"):
         names = ", ".join(getattr(DETAILS[other.topic].read, "names", ()))
         also = ", or list the notionals" * (other.topic == "amortisation")
-        raise MhwError(f"{other.source} is not priced as it stands. Give {other.topic} as one of {names}{also}.")
+        raise MhwError(f"{source(other)} is not priced as it stands. Give {other.topic} as one of {names}{also}.")
     cells = {name: _value(said, name) for name in DETAILS}
     return tuple(None if is_rate(name) and cell == "none" else cell for name, cell in cells.items())
 
 
-def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
-    for statement in said:
-        if statement.problem:
-            raise MhwError(f"{statement.header}: {statement.problem}")
-        if statement.topic == UNREADABLE:
-            topic = str(statement.value).replace("_", " ")
-            raise MhwError(f"{statement.source} is not a known {topic}. Correct it, or clear it.")
+def _contract(said: Sequence[Claim], typed: Cell, size: Size) -> Contract:
+    for claim in said:
+        if claim.topic == UNREADABLE:
+            topic, problem = claim.value
+            unknown = f"{source(claim)} is not a known {topic.replace('_', ' ')}. Correct it, or clear it."
+            raise MhwError(f"{claim.origin}: {problem}" if problem else unknown)
     product = _product(said, typed)
-    said = [_on_its_leg(statement, product) for statement in said if statement[:2] != ("feature", product.name)]
+    said = [_on_its_leg(claim, product) for claim in said if claim[:2] != ("feature", product.name)]
     if isinstance(product, Priced) and product.is_bermudan:
         said = _without_usual_exercise(said)
     only_priced = _only_priced()
-    for statement in said:
-        value, only = only_priced.get(statement.topic, (statement.value, ""))
-        if statement.value != value and statement.topic not in DETAILS:
-            raise MhwError(f"{statement.source} is not priced, only {only}. Correct it, or take the trade out.")
+    for claim in said:
+        value, only = only_priced.get(claim.topic, (claim.value, ""))
+        if claim.value != value and claim.topic not in DETAILS:
+            raise MhwError(f"{source(claim)} is not priced, only {only}. Correct it, or take the trade out.")
     index, method = _index(said, product), None
     if product.starts_at_expiry:
         cash = next((s for s in said if s[:2] == ("settlement", "cash")), None)
@@ -266,7 +269,7 @@ def _contract(said: Sequence[Statement], typed: Cell, size: Size) -> Contract:
         if cash and method and method.value == "physical":
             raise _contradiction(cash, method)
         if cash and not method:
-            raise MhwError(f"{cash.source} has meant two methods. Write physical, par_yield or collateralised_cash.")
+            raise MhwError(f"{source(cash)} has meant two methods. Write physical, par_yield or collateralised_cash.")
     side, position = _direction(said, product, size.is_negative)
     details = _details(said, size.is_list)
     return Contract(product.name, side, index, method and method.value, position, details)
@@ -286,25 +289,35 @@ def _priced_as(contract: Contract, implied: Index | None, is_negative: bool, opt
     return product, contract.side, index, method, (contract.position < 0) != is_negative, unusual
 
 
-def _settle(said: Sequence[Statement], typed: Cell, implied: Index | None, size: Size, options: Options) -> Contract:
-    is_negative = size.is_negative
-    firm = [statement for statement in said if not statement.is_hint]
+def _term(claim: Claim) -> str:
+    """The documented header of what a claim is about."""
+    topic = claim.value[0] if claim.topic == UNREADABLE else claim.topic
+    headers = {"exercise": "product", "day_count": "fixed_day_count", "frequency": "fixed_frequency"}
+    return str((headers | {"float_frequency": "index"}).get(topic, topic))
+
+
+def _is_beside_the_point(hint: Claim, firm: Sequence[Claim], side: Cell, implied: Index | None, size: Size) -> bool:
+    """A book called `Swaptions` may hold their hedges, and a straddle is the strategy that a side is a part of."""
+    if hint.topic == "product" or (hint.topic == "side" and hint.value in ("cap", "floor", "straddle" * bool(side))):
+        return True
+    given = {*map(_term, firm), "index" * bool(implied)}
+    return (size.is_negative and hint[:2] == ("position", "sold")) or (
+        hint.force is Force.WEAK and _term(hint) in given
+    )
+
+
+def _settle(said: Sequence[Claim], typed: Cell, implied: Index | None, size: Size, options: Options) -> Contract:
+    firm = [claim for claim in said if claim.force is Force.FIRM]
     contract = _contract(firm, typed, size)
-    for hint in (statement for statement in said if statement.is_hint):
-        if is_negative and hint[:2] == ("position", "sold"):
-            continue
-        if contract.side and hint[:2] == ("side", "straddle"):  # the strategy that this side is a part of
-            continue
-        hinted = attempt(_contract, [*firm, hint], typed, size)
-        if not hinted or _priced_as(hinted, implied, is_negative, options) != _priced_as(
-            contract, implied, is_negative, options
-        ):
-            topic = {"exercise": "product", "day_count": "fixed_day_count", "frequency": "fixed_frequency"}
-            name = str(hint.value) if hint.topic == UNREADABLE else hint.topic
-            raise MhwError(
-                f"{hint.source} would change the price if it is a term of this trade. "
-                f'If it is, give it in a column headed "{topic.get(name, name)}"; if not, reword it.'
-            )
+    priced_as = partial(_priced_as, implied=implied, is_negative=size.is_negative, options=options)
+    for hint in (claim for claim in said if claim.force is not Force.FIRM):
+        if not _is_beside_the_point(hint, firm, contract.side, implied, size):
+            hinted = attempt(_contract, [*firm, hint], typed, size)
+            if not hinted or priced_as(hinted) != priced_as(contract):
+                raise MhwError(
+                    f"{source(hint)} would change the price if it is a term of this trade. If it is, give it in a "
+                    f'column headed "{_term(hint)}"; if not, reword it, or ignore it {TO_MAPPING}.'
+                )
     return contract
 
 
@@ -317,7 +330,11 @@ def _period_index(product: Cell, start: Cell, tenor: Cell) -> Index | None:
     return found[1] if found else index_of_tenor(as_tenor(tenor))
 
 
-def _is_plain(cells: Mapping[str, Sequence[Cell]]) -> bool:
+def _typed_product(cell: Cell) -> str:
+    return (words.PRODUCT.get(words.key(cell)) or SWAP).name
+
+
+def is_plain(cells: Mapping[str, Sequence[Cell]]) -> bool:
     """Whether each word of the main columns is one that `read_trades` knows as it stands."""
     distinct = {name: set(cells.get(name, ())) for name in _WORDS}
     for name, choice in _PLAIN.items():
@@ -336,34 +353,33 @@ def _is_plain(cells: Mapping[str, Sequence[Cell]]) -> bool:
 
 
 def settle_contracts(
-    fields: Fields, statements: Sequence[Sequence[Statements]], options: Options
-) -> tuple[dict[str, Sequence[Cell]], Floats | float]:
-    """The columns of words in their plain spelling, and each notional's sign. Each distinct row is settled once."""
+    fields: Fields, claims: Sequence[Sequence[Claims]], options: Options
+) -> tuple[dict[str, Sequence[Cell]], Floats, list[int]]:
+    """The columns of words in their plain spelling, each notional's sign, and the rows that could not be settled."""
     cells, blank = fields.cells, [None] * fields.count
-    if not statements and _is_plain(cells):
-        return {}, 1.0
     sizes = map(cache(_size), cells.get("notional", blank))
     implied = map(cache(_period_index), *(cells.get(name, blank) for name in ("product", "start", "tenor")))
     typed = zip(*(cells.get(name, blank) for name in _WORDS), strict=True)
 
     @cache
-    def settle(main: tuple[Cell, ...], implied: Index | None, size: Size, *others: Statements) -> Contract | str:
+    def settle(main: tuple[Cell, ...], implied: Index | None, size: Size, *others: Claims) -> Contract | str:
         try:
-            said = [statement for name, cell in zip(_WORDS, main, strict=True) for statement in _main(name, cell)]
-            said += [statement for column in others for statement in column]
+            said = [claim for name, cell in zip(_WORDS, main, strict=True) for claim in _main(name, cell)]
+            said += [claim for column in others for claim in column]
             return _settle(said, main[0], implied, size, options)
         except MhwError as error:
             return str(error)
 
-    contracts = []
-    for row, found in enumerate(map(settle, typed, implied, sizes, *statements)):
+    contracts, failed = [], []
+    for row, found in enumerate(map(settle, typed, implied, sizes, *claims)):
         if isinstance(found, str):
-            fields.remarks.faults[row] = found
-        contracts.append(Contract() if isinstance(found, str) else found)
+            fields.remarks.faults.setdefault(row, found)
+            failed.append(row)
+        contracts.append(Contract(_typed_product(cells["product"][row])) if isinstance(found, str) else found)
     *settled, positions, details = zip(*contracts, strict=True)
     columns: dict[str, Sequence[Cell]] = dict(zip(_WORDS, settled, strict=False))
     distinct = set(details)
     for at, name in enumerate(DETAILS):
         if any(row[at] is not None for row in distinct):
             columns[name] = [row[at] for row in details]
-    return columns, np.array(positions)
+    return columns, np.array(positions), failed

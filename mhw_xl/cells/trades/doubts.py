@@ -5,7 +5,16 @@ from itertools import chain
 
 import numpy as np
 
-from mhw_xl.cells.market.doubts import doubt, has_unit, is_blown_up, is_plain, mean_rates, short_rate, slip_factor
+from mhw_xl.cells.market.doubts import (
+    doubt,
+    has_unit,
+    is_blown_up,
+    is_in_percent,
+    is_plain,
+    mean_rates,
+    short_rate,
+    slip_factor,
+)
 from mhw_xl.cells.values.grid import Cell
 from mhw_xl.cells.values.numbers import Unit
 from mhw_xl.core.arrays import BP, Floats, Ints, Mask
@@ -17,6 +26,7 @@ from mhw_xl.core.pricing.trades import Remarks, Trades
 
 _SMALLEST_SPREAD, _SMALLEST_FLOOR = 0.19 * BP, 4.9 * BP
 _HIGH = 0.025
+_OLDEST_FIXING = 185
 
 Found = Iterator[tuple[str, int, str]]
 """A field, a trade's row, and what to say."""
@@ -59,9 +69,11 @@ def _fixings(trades: Trades, curves: Curves, units: Mapping[str, Unit | None]) -
         return
     markets = {index.code: short_rate(curves, index) for index in trades.contracts.indices}
     for field, rates in zip(("fixing", "next_fixing"), trades.fixings.T, strict=True):
-        for row in np.flatnonzero(~is_plain(rates) & ~np.isnan(rates)).tolist():
-            market = markets[trades.contracts.index[row]]
-            if (factor := slip_factor(rates[row], market, units.get(field) in ("%", "bp"))) is not None:
+        in_percent = units.get(field) in ("%", "bp")
+        for row in np.flatnonzero(~np.isnan(rates)).tolist():
+            rate, market = rates.item(row), markets[trades.contracts.index[row]]
+            is_large = not in_percent and is_in_percent(rate, market, _OLDEST_FIXING)
+            if (factor := 0.01 if is_large else slip_factor(rate, market, in_percent)) is not None:
                 yield field, row, doubt(f"the {field}", rates[row], factor, f"today's {market:.3%}")
 
 

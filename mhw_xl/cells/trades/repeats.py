@@ -1,28 +1,28 @@
 """Dates and amounts that a row gives more than once. One is read, and the others must agree with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mhw_xl.cells.market.instruments import as_fra, as_imm_date, read_trade_term
+from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.dates import read_term
+from mhw_xl.cells.values.dates import as_date, as_tenor, read_term
 from mhw_xl.cells.values.details import LONGEST_NOTICE
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, is_unquoted, label, shown
-from mhw_xl.cells.values.numbers import header_multiple, read_amount
+from mhw_xl.cells.values.numbers import read_amount
 from mhw_xl.cells.vocabulary.indices import own_currency
 from mhw_xl.core.arrays import Ints, Mask
 from mhw_xl.core.dates.serials import iso
-from mhw_xl.core.dates.terms import Terms
+from mhw_xl.core.dates.terms import Term, Terms
 from mhw_xl.core.pricing.batch import expiry_dates, key_dates
 from mhw_xl.core.pricing.product import LISTED, PRODUCTS, Dating, Product
 from mhw_xl.core.pricing.trades import Contracts, Remarks, Trades
 
-from .columns import Column, Survey
+from .claims import says_nothing
 from .fields import Fields
-from .statements import says_nothing
 
 _LOT = 1e6
 
@@ -41,28 +41,64 @@ def _dating(product: Cell) -> Dating | None:
     return found.dating if found else None
 
 
-def merge_dates(
-    fields: Fields, headers: Mapping[str, Cell], found: Survey
-) -> tuple[dict[str, Sequence[Cell]], list[Repeat]]:
-    """One `start`, `expiry` and `tenor` a row. A swaption's start is its expiry, which may stand in either column."""
+def _as_lengths(header: Cell, ends: Sequence[Cell], columns: Columns, faults: dict[int, str]) -> Sequence[Cell]:
+    """A tenor under `End` counts from where the start's does, so 1y and 11y are a 1y10y. If some cannot, as they are no
+    longer than their starts, they are lengths already, and then it is not known what the others are."""
+
+    @cache
+    def length(start: Cell, end: Cell) -> int | None:
+        first, last = as_tenor(start), as_tenor(end)
+        return last.months - first.months - bool(first.days or last.days) * 1200 if first and last else None
+
+    starts = [
+        expiry if is_blank(start) else start for start, expiry in zip(columns["start"], columns["expiry"], strict=True)
+    ]
+    months = {
+        row: n
+        for row, n in enumerate(map(length, starts, ends))
+        if n is not None and ends[row] != columns.cell("tenor", row)
+    }
+    if any(count <= 0 for count in months.values()):
+        for row in (row for row, count in months.items() if count > 0):
+            message = (
+                'may count from today, or from the start as in other rows. Head the column "tenor", or give dates.'
+            )
+            faults.setdefault(row, f"{label(header)}: {shown(ends[row])} {message}")
+        return ends
+    return [Term(months[row]).label if row in months else cell for row, cell in enumerate(ends)] if months else ends
+
+
+def _further_dates(columns: Columns, faults: dict[int, str]) -> Iterator[tuple[str, Cell, Sequence[Cell]]]:
+    """The topic, the header and the cells of each column of dates but the main start and tenor."""
+    for column in columns.all_of("start") + columns.all_of("expiry") + columns.all_of("tenor", "end", "maturity"):
+        name, header = column.heading.field, column.heading.text
+        if name == "end":
+            yield name, header, _as_lengths(header, column.cells, columns, faults)
+        elif name in ("expiry", "maturity") or column is not columns.fields.get(name):
+            yield name if name in ("start", "expiry") else "end", header, column.cells
+
+
+def merge_dates(fields: Fields, columns: Columns) -> tuple[dict[str, Sequence[Cell]], list[Repeat]]:
+    """One `start`, `expiry` and `tenor` a row. A swaption's start is its expiry, which may stand in either column.
+    The date on which a swap that has a start expires is its end."""
     cells, blank = fields.cells, [None] * fields.count
-    further = [("expiry", (headers["expiry"], cells["expiry"]))] if "expiry" in cells else []
-    further += [("end", (headers[name], cells[name])) for name in ("end", "maturity") if name in cells]
-    further += [(topic, column) for topic in ("start", "expiry", "end") for column in found.given(topic)]
+    further = list(_further_dates(columns, fields.remarks.faults))
     if not further:
         return {}, []
     starts, ends, expiries = (
         list(cells.get("start", blank)),
         list(cells.get("tenor", blank)),
-        list(cells.get("expiry", blank)),
+        list[Cell](blank),
     )
     datings = list(map(cache(_dating), cells["product"]))
     is_empty, repeats, has_expiry = cache(says_nothing), [], set()
-    for topic, (header, column) in sorted(further, key=lambda given: ("start", "expiry", "end").index(given[0])):
+    for named, header, column in further:
         for row, (dating, cell) in enumerate(zip(datings, column, strict=True)):
             if cell is None or (isinstance(cell, str) and is_empty(cell)):
                 continue
             is_listed = dating in LISTED
+            is_end = named == "expiry" and not (is_listed or dating is Dating.FROM_EXPIRY or is_unquoted(starts[row]))
+            topic = "end" if is_end and cell != starts[row] and attempt(as_date, cell) is not None else named
             is_own_expiry = topic == "expiry" and dating is Dating.CONTRACT_AND_EXPIRY
             into = ends if topic == "end" else expiries if is_own_expiry else starts
             is_named = topic == "end" and (is_listed or (dating is Dating.ONE_PERIOD and as_fra(starts[row])))
@@ -74,7 +110,7 @@ def merge_dates(
             elif (clean(into[row]) or into[row]) == (clean(cell) or cell):
                 continue
             elif is_first_expiry:
-                repeats.append(Repeat(row, "start", headers.get("start", "start"), starts[row]))
+                repeats.append(Repeat(row, "start", columns.heading("start").text or "start", starts[row]))
                 starts[row] = cell
             elif topic == "expiry" and not (is_listed or dating is Dating.FROM_EXPIRY):
                 fields.remarks.faults.setdefault(
@@ -155,24 +191,18 @@ def check_dates(trades: Trades, repeats: Sequence[Repeat], today: int, remarks: 
             )
 
 
-def check_amounts(fields: Fields, trades: Trades, notionals: Sequence[Column], lots: Sequence[Column]) -> None:
-    """A further notional must be the same, and lots must come to the notional."""
-    typed, faults = fields.cells.get("notional", [None] * fields.count), fields.remarks.faults
-    read = cache(partial(attempt, read_amount))
-    for header, cells in notionals:
-        multiple = header_multiple(header)
-        for row, cell in enumerate(cells):
-            if not says_nothing(cell) and read(cell, multiple) != trades.notional[row]:
-                faults.setdefault(row, f"{label(header)}: {shown(cell)} is not the notional. Change or clear one.")
-    for header, cells in lots:
-        for row, cell in enumerate(cells):
-            if says_nothing(cell):
-                continue
-            is_listed = PRODUCTS[trades.contracts.product.item(row)].is_listed
-            agreeing = (trades.notional[row] / _LOT,) if is_listed else (1.0, trades.notional[row])
-            if is_blank(typed[row]) or read(cell) not in agreeing:
-                faults.setdefault(
+def check_lots(fields: Fields, columns: Columns) -> None:
+    """Lots must come to the notional."""
+    read, multiple = cache(partial(attempt, read_amount)), columns.heading("notional").multiple
+    for heading, cells, _ in columns.all_of("lots"):
+        for row, (cell, typed, product) in enumerate(
+            zip(cells, columns["notional"], fields.cells["product"], strict=True)
+        ):
+            notional = read(typed, multiple)
+            agreeing = () if notional is None else (notional / _LOT,) if _dating(product) in LISTED else (1.0, notional)
+            if not says_nothing(cell) and read(cell) not in agreeing:
+                fields.remarks.faults.setdefault(
                     row,
-                    f"{label(header)}: {shown(cell)} does not come to the notional. "
+                    f"{label(heading.text)}: {shown(cell)} does not come to the notional. "
                     "Give the whole size as notional: 1,000,000 a lot for a listed contract.",
                 )

@@ -128,7 +128,7 @@ def _expiry(cell: Cell, product: Product, start: Term, today: int) -> Term:
     return read_term(cell) if listed is None else Term(date=listed)
 
 
-def _strike(cell: Cell, product: Product, unit: Unit | None) -> tuple[float, bool]:
+def read_trade_strike(cell: Cell, product: Product, unit: Unit | None) -> tuple[float, bool]:
     if product.strike is Strike.BASIS and as_number(cell):
         return read_spread(cell, unit), False
     return read_price_strike(cell) if product.strike is Strike.PRICE else read_strike(cell, unit)
@@ -258,7 +258,7 @@ def read_trades(
     if all(kind.strike in (Strike.RATE, Strike.ANY_RATE) for kind in contracts.products):
         strikes = fields.read("strike", partial(read_strike, unit=units.get("strike")), (0.0, False))
     else:
-        strikes = fields.read("strike", partial(_strike, unit=units.get("strike")), (0.0, False), products)
+        strikes = fields.read("strike", partial(read_trade_strike, unit=units.get("strike")), (0.0, False), products)
     rates, atm = zip(*strikes, strict=True)
     if len(products) == 1 and products[0].sides.keys().isdisjoint(products[0].names.split()):
         signs = fields.read("side", partial(_side, product=products[0]), 1.0)

@@ -8,8 +8,7 @@ from .dates import text_tenor
 from .grid import Cell, clean, shown, unreadable
 from .numbers import as_number, read_amount
 
-BUSINESS_DAYS = re.compile(r"(?<![a-z])(b\.?d|bds|bdays?|wd|bus|business|working|trading)(?![a-z])|business")
-IN_CALENDAR_DAYS = "Give calendar days: 10 business days are 14."
+_BUSINESS_DAYS = re.compile(r"(?<![a-z])(b\.?d|bds|bdays?|wd|bus|business|working|trading)(?![a-z])|business")
 _LONGEST = 365
 
 
@@ -23,8 +22,8 @@ def read_threshold(cell: Cell, multiple: float = 1.0) -> float:
 def read_margin_period(cell: Cell) -> int:
     """Calendar days."""
     text = clean(cell)
-    if BUSINESS_DAYS.search(text):
-        raise MhwError(f"{shown(cell)} is in business days. {IN_CALENDAR_DAYS}")
+    if _BUSINESS_DAYS.search(text):
+        raise MhwError(f"{shown(cell)} is in business days. Give calendar days: 10 business days are 14.")
     number, term = as_number(cell), text_tenor(text.replace("calendar ", ""))
     if number and not number.unit:
         days = number.value

@@ -3,13 +3,14 @@
 import datetime as dt
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.serials import FIRST_DATE, LAST_DATE, serial
 from mhw_xl.core.dates.terms import SPOT, Term
 from mhw_xl.core.errors import MhwError
 
-from .grid import OFFSET_1904, Cell, clean, date_offset, is_error, shown, unreadable
+from .grid import OFFSET_1904, Cell, clean, date_offset, is_error, label, shown, unreadable
 from .numbers import as_number
 
 # English, German, French, Italian, Spanish and Dutch, without accents. Three or more first letters name a month.
@@ -29,13 +30,14 @@ _MONTH_NAMES = (
 )
 _UNITS = {
     "y": "y yr yrs year years j jahr jahre an ans anno anni",
-    "m": "m mo mos mth mths month months monat monate mois mese mesi",
+    "m": "m mo mos mth mths mnth month months monat monate mois mese mesi",
     "w": "w wk wks week weeks woche wochen",
     "d": "d day days tag tage",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _PART = re.compile(r"([0-9]{1,5}(?:[.,][0-9]{1,6})?)[ -]?([a-z]+)\.? ?")
 _TIME = re.compile(r"[ t][0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)? ?(am|pm|z|[+-][0-9:]{4,5})?$")
+_NUMBERED = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _LONGEST = 100
 
@@ -54,7 +56,7 @@ def _text_date(text: str) -> tuple[int, int, int] | None:
     text = _WEEKDAY.sub("", _TIME.sub("", text))
     if match := re.fullmatch(r"([0-9]{4})([-/. ])([0-9]{1,2})\2([0-9]{1,2})", text):
         return int(match[1]), int(match[3]), int(match[4])
-    if match := re.fullmatch(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})", text):
+    if match := _NUMBERED.fullmatch(text):
         day, month, year = int(match[1]), int(match[3]), full_year(match[4])
         if match[2] != "." and day != month and 0 < day <= 12 and 0 < month <= 12:
             raise MhwError(
@@ -71,6 +73,24 @@ def _text_date(text: str) -> tuple[int, int, int] | None:
         if (match := re.fullmatch(pattern, text)) and (named := month_named(match["m"])):
             return full_year(match["y"]), named, int(match["d"])
     return None
+
+
+def _day_and_month(text: str) -> re.Match[str] | None:
+    return _NUMBERED.fullmatch(_WEEKDAY.sub("", _TIME.sub("", clean(text)))) if "/" in text or "-" in text[:3] else None
+
+
+def day_order(texts: Iterable[str]) -> str:
+    """`day first` or `month first`, if some of these texts can be read only so and none only the other way."""
+    numbers = [(int(match[1]), int(match[3])) for match in map(_day_and_month, texts) if match]
+    orders = {"day first" if one > 12 else "month first" for one, other in numbers if (one > 12) != (other > 12)}
+    return orders.pop() if len(orders) == 1 else ""
+
+
+def in_order(texts: Iterable[str], order: str) -> dict[str, str]:
+    """Each date such as 12/09/2024 among the texts, written so that it can be read one way only."""
+    day, month = (1, 3) if order == "day first" else (3, 1)
+    matches = ((text, _day_and_month(text)) for text in texts if order in ("day first", "month first"))
+    return {text: f"{full_year(m[4])}-{m[month]:0>2}-{m[day]:0>2}" for text, m in matches if m and m[2] != "."}
 
 
 def as_date(cell: Cell) -> int | None:
@@ -98,6 +118,21 @@ def as_date(cell: Cell) -> int | None:
     return day
 
 
+def is_date_like(cell: Cell) -> bool:
+    """Whether it is a date, or would be one in another order or another century."""
+    try:
+        return as_date(cell) is not None
+    except MhwError:
+        return not as_number(cell) or is_too_early(cell)
+
+
+def is_too_early(cell: Cell) -> bool:
+    """Whether it is a date of the nine years before our first."""
+    if isinstance(cell, float):
+        return FIRST_DATE - 3287 <= cell + date_offset.get() < FIRST_DATE or 19900101 <= cell <= 19981231
+    return bool(re.search(r"(?<![0-9])199[0-8]([0-9]{4})?(?![0-9])", label(cell)))
+
+
 def read_date(cell: Cell) -> int:
     day = as_date(cell)
     if day is None:
@@ -119,7 +154,7 @@ def _years(years: float) -> Term:
 @cached(4096)
 def text_tenor(text: str) -> Term | None:
     """The tenor of clean text such as `1y6m`."""
-    parts, at = [], 0
+    parts, at = [], int(text.startswith("p"))  # as ISO 8601 has it
     while match := _PART.match(text, at):
         parts.append((float(match[1].replace(",", ".")), _UNIT_OF.get(match[2], "?")))
         at = match.end()

@@ -8,7 +8,8 @@ from typing import Any
 
 from mhw_xl.cells.vocabulary import choices
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
-from mhw_xl.cells.vocabulary.trades import CELLS, NO, SHORT_FORMS
+from mhw_xl.cells.vocabulary.qualifiers import NO
+from mhw_xl.cells.vocabulary.trades import CELLS, SHORT_FORMS
 from mhw_xl.core.dates.conventions import DAY_COUNTS, END_OF_MONTH, IMM, Stub
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError

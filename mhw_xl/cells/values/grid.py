@@ -217,6 +217,11 @@ def label(cell: Cell) -> str:
     return "" if is_blank(cell) else shown(cell).strip('"')
 
 
+def typed_name(cell: Cell) -> str:
+    """A name in full."""
+    return cell.strip() if isinstance(cell, str) else label(cell)
+
+
 def is_waiting(cell: Cell) -> bool:
     """What a feed shows until its figure comes."""
     return _WAITING.match(clean(com_error(cell) if isinstance(cell, float) else cell)) is not None

@@ -6,16 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.vocabulary import harmless
-from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings, own_currency
-from mhw_xl.cells.vocabulary.meanings import MEANINGS
+from mhw_xl.cells.vocabulary.indices import own_currency
 from mhw_xl.core.caching import cached
 
 from .dates import month_named
-from .grid import Cell, clean, is_blank, shown
+from .grid import Cell, clean
 
 Phrases = Mapping[str, Mapping[str, str]]
-
-_MOST_NAMED = 4
 
 
 class Meaning(NamedTuple):
@@ -37,6 +34,11 @@ def tokens(cell: Cell) -> tuple[str, ...]:
     text = text.replace("30e+", "30e plus ")  # a day count of its own
     plain = "".join(mark for mark in unicodedata.normalize("NFD", text) if not unicodedata.combining(mark))
     return tuple(re.findall(r"€?[^\W_]+|[€$£¥#]", plain))
+
+
+def spaced(text: str) -> str:
+    """With the words apart that a program's names run together, as in `ActiveCSAFlag` and `Spread5y`."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=[A-Za-z]{3})(?=[0-9])", " ", text[:300])
 
 
 class _Words(NamedTuple):
@@ -74,7 +76,7 @@ class Lexicon:
         words, at, phrases = tokens(cell), 0, self._words().phrases
         parts: list[Meaning | str] = []
         while at < len(words):
-            ends = range(min(at + 5, len(words)), at, -1)
+            ends = range(min(at + 6, len(words)), at, -1)
             end = next((end for end in ends if "".join(words[at:end]) in phrases), None)
             parts.append(phrases["".join(words[at:end])] if end else words[at])
             at = end or at + 1
@@ -97,16 +99,5 @@ class Lexicon:
         unknown = [word for word in words if not (word in known or word.isdecimal() or month_named(word))]
         return Reading(tuple(dict.fromkeys(meanings)), tuple(unknown))
 
-    def is_harmless(self, cell: Cell) -> bool:
-        """Whether a header or a title has words, and none that means anything or is unknown."""
-        return bool(tokens(cell)) and self.read(cell) == Reading((), ())
-
-
-COMMON = Lexicon(currency_meanings, index_meanings, MEANINGS)
-
-
-def not_read(cells: Sequence[Cell], what: str = "column") -> str:
-    """For a status: the headers or titles that could not be placed. Empty if there are none."""
-    names = list(dict.fromkeys("one without a header" if is_blank(cell) else shown(cell) for cell in cells))
-    listed = ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return f"{what}{'s' * (len(names) > 1)} not read: {listed}" if names else ""
+    def is_harmless_word(self, word: str) -> bool:
+        return word in self._words().harmless

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from mhw_xl.core.caching import cached
@@ -89,9 +89,9 @@ def header_unit(cell: Cell) -> Unit | None:
     return next((unit for unit, pattern in _UNIT_IN_HEADER.items() if pattern.search(text)), None) if text else None
 
 
-def column_unit(headers: Sequence[Cell], option: Unit | None) -> Unit | None:
+def column_unit(headed: Iterable[Unit | None], option: Unit | None) -> Unit | None:
     """The one unit that some headers and the `units` option agree on."""
-    units = {unit for unit in (*map(header_unit, headers), option) if unit}
+    units = {unit for unit in (*headed, option) if unit}
     if len(units) > 1:
         raise MhwError(f"the header and the options give different units ({' and '.join(sorted(units))}). Keep one.")
     return units.pop() if units else None
@@ -158,11 +158,6 @@ def read_vol(cell: Cell, unit: Unit | None, lognormal: bool) -> float:
             f"Type it in {unit} with no % sign; or if all the vols are so, take out the unit {unit}."
         )
     return vol
-
-
-def header_multiple(cell: Cell) -> float:
-    """A million for a header such as `Notional (m)`."""
-    return next((_MULTIPLES[word] for word in re.findall("[a-z]+", clean(cell)) if word in _MULTIPLES), 1.0)
 
 
 def read_amount(cell: Cell, multiple: float = 1.0) -> float:

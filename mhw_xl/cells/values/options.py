@@ -22,11 +22,11 @@ from .grid import (
     clean,
     is_blank,
     is_formula_text,
-    label,
     located,
     reading_context,
     shown,
     transposed,
+    typed_name,
     unreadable,
 )
 from .numbers import as_number, read_decimal, read_number, read_rate
@@ -155,7 +155,7 @@ OPTIONS = {
     "notice": Option(details.read_notice, "0 to 250", "Business days from an exercise to its period; 2 by default."),
     "exercised": Option(details.read_exercised, "a date, no", "When a swaption was exercised."),
     "netting_set": Option(
-        lambda cell: cell.strip() if isinstance(cell, str) else label(cell),
+        typed_name,
         "any text",
         "It does not change a price. For exposure and XVA, the only set to show; `largest` has the most trades.",
     ),
@@ -169,7 +169,8 @@ OPTIONS = {
     "steps": Option(_whole(1, 100), "1 to 100", "Steps from gamma = 0 to 1; 10 by default."),
     "by": _choice(
         words.named("a breakdown", "book total", "trade trades", "grid"),
-        "`trade` gives each trade's part; `grid` gives the ATM vegas, expiries against tenors.",
+        "`trade` gives each trade's part; `grid` gives the ATM vegas, expiries against tenors. "
+        "`MHW_READ` takes `column`, for what each title and column means.",
     ),
     "smile": _choice(
         words.named("what a smile holds", "vols vol", "spreads spread"),
@@ -214,13 +215,17 @@ def _pairs(grid: Grid, known: Mapping[str, str]) -> Iterator[tuple[Cell, Cell]]:
 
 
 @cached(256, context=reading_context)
-def read_options(grid: Grid, allowed: tuple[str, ...], of_trades: bool = False) -> Options:
+def read_options(
+    grid: Grid, allowed: tuple[str, ...], of_trades: bool = False, by: words.Choice[str] | None = None
+) -> Options:
     """The options that are given. In a range, a name with a blank beside it is not.
 
     Unlike quotes, trades may be overnight, and need `in_cash` to tell collateralised cash from physical settlement.
+    `by` is for a function that has breakdowns of its own.
     """
     known = {words.key(name): name for name in allowed}
     found: dict[str, Any] = {}
+    own = {"index": words.TRADE_INDEX if of_trades else None, "by": by}
     with located("options"):
         for word, cell in _pairs(grid, known):
             name = known.get(option_key(word))
@@ -229,7 +234,7 @@ def read_options(grid: Grid, allowed: tuple[str, ...], of_trades: bool = False) 
             if is_blank(cell):
                 continue
             with located(name):
-                value = words.TRADE_INDEX(cell) if of_trades and name == "index" else OPTIONS[name].read(cell)
+                value = (own.get(name) or OPTIONS[name].read)(cell)
             if of_trades and name == "settlement":
                 found["in_cash"] = words.METHOD(cell) == "collateralised_cash"
             if found.setdefault(name, value) != value:

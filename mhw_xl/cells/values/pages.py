@@ -1,5 +1,6 @@
 """A table that a user pastes, or links to a feed, before anything is read of it."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,10 +10,14 @@ from .grid import Cell, Grid, as_table, clean, is_blank, is_empty, is_formula_te
 
 
 class NamedGrid(NamedTuple):
-    """A table as it was given, and what messages call it: an argument's name, or a file and its sheet."""
+    """A table as it was given, and what messages call it: an argument's name, or a file and its sheet.
+
+    A table of trades, fixings, credit or bonds that has a `mapping` is read through it, and strictly.
+    """
 
     name: str
     grid: Grid
+    mapping: "NamedGrid | None" = None
 
 
 def _has_digit(cell: Cell) -> bool:
@@ -36,6 +41,8 @@ def _check_top(grid: Grid, name: str) -> None:
     filled = (found for found in enumerate(grid, 1) if any(found[1]) and not all(map(is_blank, found[1])))
     row, cells = next(filled, (0, ()))
     corner = next((cell for cell in cells if not is_blank(cell)), None)
+    if re.match(r"<(\?xml|[\w:-]+[ >])", clean(corner)):
+        raise MhwError(f"{name} is XML, which is not read. Give a table with a row for each entry, as CSV or xlsx.")
     is_quote = _has_digit(corner)  # its own reader names such a row better
     for column, cell in enumerate(cells, 1):
         if (is_waiting(cell) and not is_quote) or (cell is corner and is_formula_text(cell)):

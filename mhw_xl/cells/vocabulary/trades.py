@@ -5,79 +5,62 @@ from mhw_xl.core.pricing.product import booked_products
 from . import choices
 from .indices import OURS, own_currency, short_forms
 from .meanings import MEANINGS
+from .qualifiers import NO, YES
 
-COLUMNS = (
-    "id trade_id trade ref",
-    "product",
-    "start start_date effective_date contract period",
-    "expiry option_expiry",
-    "tenor",
-    "end end_date",
-    "maturity",
-    "strike fixed_rate",
-    "side direction pay_rec",
-    "notional nominal amount size face",
-    "index",
-    "settlement",
-    "fixing current_fixing",
-    "next_fixing",
-    "currency ccy",
-)
-"""Whole headers. A table has at most one of each."""
+TERMS = {
+    "position": "position buy_sell sell_buy bought_sold long_short b/s l/s kauf_verkauf achat_vente",
+    "exercise": "exercise ausübung exercice esercizio",
+    "day_count": "day_count dcc dcf dc day_count_basis day_count_fraction day_basis zinsmethode zinskonvention",
+    "frequency": "frequency freq payment_period frequenz fréquence frequenza frecuencia",
+    "exercise_frequency": "exercise_frequency exercise_freq call_frequency",
+    "business_days": "business_day bdc bus_day date_convention",
+    "calendar": "calendar calendars date_calendar holidays kalender",
+    "discounting": "discounting discount discount_curve discount_index csa collateral csa_currency csa_ccy "
+    "collateral_currency collateral_ccy",
+    "spread": "spread margin marge aufschlag",
+    "rate_or_spread": "rate_or_spread",
+    "floor": "floor floor_strike floored",
+    "cap": "cap cap_strike capped",
+    "roll": "roll roll_day",
+    "stub": "stub",
+    "amortisation": "amortisation amortization amortising amortizing amort tilgung amortissement ammortamento",
+    "notice": "notice notice_days notice_period",
+    "exercised": "exercised",
+    "fee": "fee fees upfront",
+    "gearing": "gearing leverage multiplier",
+    "not_priced": "not_priced",
+    "convention": "convention conventions conv terms konvention underlier underlying upi_underlier underlier_id",
+}
+"""The headers of the columns besides the main ones. Under `convention` a cell is read for whatever it says."""
 
 _LEGS = {"fixed": "fixed fix fest fixe fisso fijo", "float": "float floating flt variable variabel reset"}
 
-HEADERS = {
-    "column": {
-        "start": "start effective startdatum beginn début inizio inicio",
-        "expiry": "expiry expiration exercise_date first_exercise verfall",
-        "end": "end maturity termination tenor swap_tenor swap_term laufzeit fälligkeit enddatum échéance scadenza "
-        "vencimiento",
-        "notional": "notional nominal notionnel nozionale nocional nennwert",
-        "side": "side direction pay_rec pay_receive payer_receiver p/r cap_floor call_put put_call richtung sens",
-        "position": "position buy_sell sell_buy bought_sold long_short b/s l/s kauf_verkauf achat_vente",
-        "index": "index index_tenor float_tenor floating_tenor benchmark indice",
-        "settlement": "settlement delivery",
-        "exercise": "exercise ausübung exercice esercizio",
-        "currency": "currency ccy währung devise divisa valuta_del_contratto",
-        "day_count": "day_count dcc dcf dc day_count_basis day_count_fraction day_basis zinsmethode zinskonvention",
-        "frequency": "frequency freq frequenz fréquence frequenza frecuencia",
-        "exercise_frequency": "exercise_frequency exercise_freq call_frequency",
-        "business_days": "business_day bdc bus_day",
-        "calendar": "calendar calendars holidays kalender",
-        "discounting": "discounting discount discount_curve discount_index csa collateral csa_currency csa_ccy "
-        "collateral_currency collateral_ccy",
-        "spread": "spread margin marge aufschlag",
-        "floor": "floor floor_strike floored",
-        "cap": "cap cap_strike capped",
-        "roll": "roll roll_day roll_date",
-        "stub": "stub",
-        "amortisation": "amortisation amortization amortising amortizing amort tilgung amortissement ammortamento",
-        "notice": "notice notice_days notice_period",
-        "exercised": "exercised",
-        "netting_set": "netting_set netting",
-        "lots": "lots qty quantity contracts",
-        "fee": "fee fees upfront",
-        "gearing": "gearing leverage multiplier",
-        "convention": "convention conventions conv terms konvention",
-    },
+IN_HEADERS = {
     "leg": _LEGS,
-    "date": {"date": "date dates datum fecha"},
-    "party": {"other": "counterparty cpty client customer their kontrahent contrepartie controparte"},
-    "filler": {"": "type style method rate payment pay coupon option bp bps pct percent m mm mio k bn"},
+    "party": {"1": "leg_1", "2": "leg_2", "pay": "pay paying", "receive": "rcv recv rec receive receiving"},
+    "side": {"payer": "payer payers", "receiver": "receiver receivers", "straddle": "straddle straddles"},
+    "product": {"swaption": "swaption swaptions", "capfloor": "caps floors", "basis_swap": "basis_swap basis_swaps"},
+    "figure": {"": "pv npv mtm pnl p&l dv01 pv01 bpv delta gamma vega theta"},
 }
-"""Parts of a header, such as `Float Leg Day Count`."""
+"""What a header or a title can say. A `figure` is one that the book's own system has worked out."""
 
-HARMLESS = "leg name pv npv mtm pnl dv01 pv01 bpv delta gamma vega theta clearing house venue region".split()
+HARMLESS = (
+    "leg name clearing house venue region trades deals positions rates amounts notionals figures values all".split()
+)
 """In a book, besides the words that are harmless everywhere."""
 
-LINKS = "leg name trade deal our of the in de".split()
-"""Harmless words that leave a header its topic. `Settlement account` is not about settlement."""
+LINKS = """
+leg name trade deal our internal type style method rate payment coupon option amount montant betrag importo value period
+vs v versus against vanilla plain standard
+""".split()
 
-FIRST_NAMES = ("sonia", "ester")
+DESCRIPTION = "desc|beschreibung|^name$|text"
+"""The harmless headers whose free text may well be about the trade's own terms."""
+
+FIRST_NAMES = ("Sonia", "Ester")
 """Under a header such as `Trader` these are people."""
 
-NEVER_PASSED_OVER = ("position", "lots", "frequency", "day_count", "spread", "amortisation")
+NEVER_PASSED_OVER = ("position", "side", "lots", "frequency", "day_count", "spread", "amortisation")
 """If a header has one of these among other words, a cell that might change the price fails its row."""
 
 VAGUE = ("long", "short")
@@ -103,12 +86,10 @@ CELLS = {
     "roll": {"eom": "eom end_of_month", "imm": "imm"},
     "amortisation": {"none": "bullet", "other": "amortising amortizing amortiser amortizer accreting"},
     "leg": _LEGS | {"other": "vs v versus against"},
-    "filler": {"": "leg vanilla plain standard option reuters telerate stub"},
+    "filler": {"": "leg vanilla plain standard option reuters telerate stub compound compounded"},
 }
 """What a cell of a book can mean under any header, besides the words that mean something in every table."""
 
-YES = "yes y true x 1 ja oui si"
-NO = "no n false 0 nein non none"
 NOT_GIVEN = "n/a none null standard std default"
 
 _FREQUENCIES = {

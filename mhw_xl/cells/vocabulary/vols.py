@@ -9,7 +9,7 @@ COLUMNS = (
     "ask offer",
     "swaption instrument",
     "strike strikes",
-    "offset offsets atm_offset relative_strike",
+    "offset offsets atm_offset relative_strike moneyness",
     "weight weights",
     "product",
     "side",
@@ -20,7 +20,7 @@ COLUMNS = (
 )
 """The headers of a list. The first spelling names the column."""
 
-CAP_COLUMNS = ("expiry cap cap_maturity cap_tenor cap_term laufzeit échéance scadenza", "vol cap_vol flat_vol")
+CAP_COLUMNS = {"expiry": "cap cap_maturity cap_tenor cap_term laufzeit échéance scadenza", "vol": "cap_vol flat_vol"}
 """More headers, for a list with one term a row."""
 
 PRODUCTS = {

@@ -1,4 +1,4 @@
-"""Survival probabilities, from a flat hazard rate or from the par spreads of standard CDS."""
+"""Survival probabilities, from hazard rates or from the par spreads of standard CDS."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -66,6 +66,20 @@ def from_hazard(value_date: int, hazard: float, recovery: float) -> Credit:
     if not 0 <= hazard <= _HIGHEST_HAZARD:
         raise MhwError(f"a hazard of {hazard * 100:.6g}% is outside 0% to {_HIGHEST_HAZARD:.0%}. Check it.")
     return Credit(recovery, (value_date,), (hazard,))
+
+
+def from_hazards(value_date: int, hazards: Mapping[Term, float], recovery: float) -> Credit:
+    """Each hazard holds up to its tenor from the value date, and the last one beyond."""
+    today = to_date(value_date)
+    month = month_number(today.year, today.month)
+
+    def end(tenor: Term) -> int:
+        first, after = (np.datetime64("1900-01") + month + tenor.months + np.arange(2)).astype("M8[D]") - _ORIGIN
+        return min(int(first.astype(int)) + today.day, int(after.astype(int))) - 1 + tenor.days
+
+    by_end = {end(tenor): from_hazard(value_date, hazard, recovery).hazards[0] for tenor, hazard in hazards.items()}
+    ends = sorted(by_end)
+    return Credit(recovery, (value_date, *ends[:-1]), tuple(by_end[day] for day in ends))
 
 
 def _weekdays_on(dates: Ints | int, count: int) -> Ints:

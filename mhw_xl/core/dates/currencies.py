@@ -38,7 +38,7 @@ ESTR = Index(
     fixed_months=12,
     fixed_day_count="act/360",
     argument="ois_quotes",
-    spellings="estr ester €str estron eonia euro_short_term_rate",
+    spellings="estr ester €str estron eonia eurostr euro_short_term_rate",
     label_pattern="eonia|este?r|€str",
     tickers=(
         Ticker(rf"(?:eeswe|euswe){SPAN}", "{span}m"),
@@ -46,6 +46,7 @@ ESTR = Index(
         Ticker(r"estron|eonia(?= index|=)|eurostr(?==)", "on"),
         Ticker(rf"eur(?:est|eon){TENOR}", "{tenor}"),
         Ticker(r"eur(?:est|eon)sw", "1w"),
+        Ticker(rf"eur-fixed-(?:1y|term)-(?:eonia|estr)-ois-{TENOR}", "{tenor}"),
     ),
 )
 EURIBOR6M = Index(
@@ -59,7 +60,7 @@ EURIBOR6M = Index(
     fixed_day_count="30/360",
     argument="ibor_quotes",
     spellings=euribor_spellings(6),
-    tickers=(Ticker(rf"eusa{SPAN}", "{span}m"), Ticker(rf"eurab6e{TENOR}", "{tenor}")),
+    tickers=(Ticker(rf"eusa{SPAN}", "{span}m"), Ticker(rf"(?:eurab6e|eur-fixed-1y-euribor-6m-){TENOR}", "{tenor}")),
 )
 EURIBOR3M = Index(
     name="EURIBOR3M",
@@ -74,7 +75,7 @@ EURIBOR3M = Index(
     spellings=euribor_spellings(3),
     tickers=(
         Ticker(rf"eusw{SPAN}v3", "{span}m"),
-        Ticker(rf"eurab3e{TENOR}", "{tenor}"),
+        Ticker(rf"(?:eurab3e|eur-fixed-1y-euribor-3m-){TENOR}", "{tenor}"),
         Ticker(r"(?:er|fei)(?P<code>[fghjkmnquvxz][0-9]{1,2})", "{code}"),
     ),
     has_futures=True,
@@ -84,7 +85,14 @@ register(
     ESTR,
     EURIBOR6M,
     EURIBOR3M,
-    Basis(shorter=EURIBOR3M, longer=EURIBOR6M, tickers=(Ticker(rf"eubsvt{SPAN}", "{span}m 3s6s"),)),
+    Basis(
+        shorter=EURIBOR3M,
+        longer=EURIBOR6M,
+        tickers=(
+            Ticker(rf"eubsvt{SPAN}", "{span}m 3s6s"),
+            Ticker(rf"eur-(?:fixed-1y-euribor-3m-euribor-6m|bs3m6m)-{TENOR}", "{tenor} 3s6s"),
+        ),
+    ),
 )
 
 DEFAULT_CURRENCY = EUR

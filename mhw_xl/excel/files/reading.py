@@ -128,7 +128,9 @@ def _check_commas(rows: list[list[str]]) -> None:
 
 
 def _text_grid(data: bytes) -> Grid:
-    rows, separator = _split(_decode(data))
+    if re.match(r"\s*<(\?xml|!--|!doctype|[\w:-]+[\s>])", text := _decode(data), re.IGNORECASE):
+        raise MhwError("this is XML, which is not read. Export its table as CSV or .xlsx.")
+    rows, separator = _split(text)
     if separator == ",":
         _check_commas(rows)
     return as_grid([[re.sub(r'^="(.*)"$', r"\1", cell) or None for cell in row] for row in rows])

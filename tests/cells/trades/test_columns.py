@@ -96,7 +96,7 @@ def test_the_same_trade_in_other_words(market, trade, columns, plain):
         (SWAP, {"Upfront Fee": 1e4}, "no fee"),
         (SWAP, {"Monnaie": "USD"}, "only EUR"),
         (SWAP, {"Taux": "SOFR"}, "only Euribor"),
-        (SWAP, {"Float Index": "Euribor 6m + 25"}, "not a known index"),
+        (SWAP, {"Float Index": "Euribor 6m + 25"}, '"Euribor 6m + 25" is not an index'),
         (SWAP, {"index": "6m", "Convention": "Euribor 3m"}, "contradicts index"),
         (SWAP, {"Buy/Sell": "Sell"}, "repeat the side or reverse it"),
         (SWAP, {"Buy/Sell": "Buy", "side": None}, "side: a blank"),
@@ -141,10 +141,7 @@ def test_a_header_that_only_mentions_a_term_does_not_stop_the_row(market, header
 def test_titles_and_asides(market):
     price, _ = booked(market, SWAP)
     assert booked(market, SWAP, titles=["EUR swaps book as of 10 Sep 2015"]) == (price, "ok")
-    assert booked(market, SWAP, titles=["Amounts in thousands"]) == (
-        price,
-        'ok: title not read: "Amounts in thousands"',
-    )
+    assert booked(market, SWAP, titles=["Amounts in lakhs"]) == (price, 'ok: title not read: "Amounts in lakhs"')
     assert booked(market, SWAP, titles=["USD swaps"])[0] == ERROR
     assert MHW_BOOK(market, MODEL, [[*HEADER[:5], "Notional (USD)"], SWAP])[1][1] == ERROR
 

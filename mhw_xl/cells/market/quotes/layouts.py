@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.market.instruments import is_instrument, is_other_ticker
+from mhw_xl.cells.tables.headings import read_title
+from mhw_xl.cells.tables.schema import Claim
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date, as_tenor
 from mhw_xl.cells.values.grid import (
@@ -27,19 +29,23 @@ from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
-from .columns import Claim, NotRead, Row, basis_in, claims_of_rows, is_basis, other_figures, says
+from .columns import QUOTES, NotRead, Row, basis_in, claims_of_rows, is_basis, other_figures, says
 from .pairs import find_pairs, joined
 
 _COUNTS = frozenset({0.0, 1.0, 2.0, 4.0})  # these can be a frequency, or a spread of nothing
 
 
 class Section(NamedTuple):
-    """Rows, counted from 1 and with what the table says of each, and the column of rates or the bid and the ask."""
+    """Rows, counted from 1 and with what the table says of each, and the column of rates or the bid and the ask.
+
+    `period` is that of a label that is a bare number. `titled` is the unit that a title gives.
+    """
 
     rows: list[tuple[int, tuple[Claim, ...]]]
     columns: list[int]
     unit: Unit | None
-    in_years: bool
+    period: str
+    titled: Unit | None
 
 
 class Layout(NamedTuple):
@@ -251,7 +257,7 @@ def _layout(grid: Grid, index: Index, units: Unit | None, name: str) -> Layout:
             rows = [row for row in rows if _on_curve(row, column, f"{name} {line} {row.number}") in (index, None)]
         with located(name):
             columns = _rate_columns(titles, rows, at, index)
-            unit = column_unit([titles[i] for i in columns], units)
+            unit = column_unit([header_unit(titles[i]) for i in columns], units)
         if not unit and any(re.fullmatch(vocabulary.PERCENT_HEADER, clean(titles[i])) for i in columns):
             unit = "%"
         unit = unit or next((header_unit(caption) for caption in captions if is_basis(caption)), None)
@@ -259,7 +265,11 @@ def _layout(grid: Grid, index: Index, units: Unit | None, name: str) -> Layout:
             i: _is_placed(title, titles, index) for i, title in enumerate(titles) if i not in (at, *columns, *skipped)
         }
         claims = claims_of_rows(rows, captions, titles, at, columns, beside, remarks)
-        sections.append(Section(claims, columns, unit, bool(re.search(vocabulary.YEARS_HEADER, clean(titles[at])))))
+        titled = {clause.unit for caption in captions for clause in read_title(caption, QUOTES) if clause.unit}
+        period = next(
+            (clause.period or "m" * (clause.multiple == 1e6) for clause in read_title(titles[at], QUOTES)), ""
+        )
+        sections.append(Section(claims, columns, unit, period, titled.pop() if len(titled) == 1 else None))
     return Layout(line, at, sections, remarks)
 
 

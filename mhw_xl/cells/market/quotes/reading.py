@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
-from mhw_xl.cells.values.dates import as_tenor
+from mhw_xl.cells.tables.schema import Claim
+from mhw_xl.cells.values.dates import as_date
 from mhw_xl.cells.values.grid import Cell, Grid, attempt, has_more_cells, is_unquoted, label, located, reading_context
 from mhw_xl.cells.values.numbers import Number, Unit, as_futures_rate, as_number, as_rate, in_decimal, read_number, tidy
 from mhw_xl.cells.values.pages import as_page
@@ -15,7 +17,6 @@ from mhw_xl.core.curves.instruments import Instrument, Kind, Quote, in_order
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
-from .columns import Claim
 from .layouts import Section, find_quotes, two_way
 from .rows import misdated, row_instrument
 
@@ -85,14 +86,14 @@ def _read_row(
     claims: tuple[Claim, ...],
     place: str,
     unit: Unit | None,
-    in_years: bool,
+    period: str,
     index: Index,
     today: int,
 ) -> _Read | None:
     """An instrument that is not quoted has NaN for its rate; a row with neither gives None."""
     sides = [side for cell in cells for side in two_way(cell)]
     source = f"{place} ({text})" if (text := label(name)) else place
-    name = f"{name}y" if in_years and as_number(name) and as_tenor(name) else name
+    name = f"{label(name)}{period}" if period and as_number(name) and not attempt(as_date, name) else name
     if all(map(is_unquoted, sides)):
         instrument = attempt(_row_instrument, name, claims, False, index, today)
         return _Read(Quote(instrument, math.nan, source)) if instrument else None
@@ -110,13 +111,17 @@ def _read_row(
 
 
 def _read_section(grid: Grid, at: int, section: Section, index: Index, today: int, name: str, line: str) -> list[_Read]:
-    rows, columns, unit, in_years = section
+    rows, columns, unit, period, titled = section
+    if titled and not unit:  # it may only say how Excel shows the decimals
+        read_in = partial(_read_section, grid, at, index=index, today=today, name=name, line=line)
+        found_in = (attempt(read_in, section._replace(unit=one, titled=None)) for one in (titled, None))
+        return next(filter(None, found_in), None) or read_in(section._replace(unit=titled))
     found, refused = [], []
     for number, claims in rows:
         row = grid[number - 1]
         cells = tuple([row[i] for i in columns])
         try:
-            found.append(_read_row(row[at], cells, claims, f"{name} {line} {number}", unit, in_years, index, today))
+            found.append(_read_row(row[at], cells, claims, f"{name} {line} {number}", unit, period, index, today))
         except _OutOfRange as error:
             refused.append(error)
     if refused:  # a column in the wrong unit shows best in its largest number

@@ -11,6 +11,7 @@ from mhw_xl.cells.market.instruments import (
     not_the_fixing,
     read_instrument,
 )
+from mhw_xl.cells.tables.schema import HEADER, TITLE, Claim, Claims
 from mhw_xl.cells.values.dates import as_date
 from mhw_xl.cells.values.grid import Cell, attempt, clean, shown
 from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, alike_day_counts, alternatives, basis_named
@@ -21,10 +22,7 @@ from mhw_xl.core.dates.serials import iso
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 
-from .columns import Claim
 from .pairs import term_text
-
-Claims = tuple[Claim, ...]
 
 
 def _on(claims: Claims, topic: str) -> list[Claim]:
@@ -32,7 +30,7 @@ def _on(claims: Claims, topic: str) -> list[Claim]:
 
 
 def _conflict(claim: Claim, problem: str) -> MhwError:
-    place = "" if claim.origin == "cell" else f"the {claim.origin} "
+    place = claim.origin and f"{claim.origin} "
     return MhwError(f"{place}{shown(claim.text)} {problem}")
 
 
@@ -80,7 +78,7 @@ def _with_index(instrument: Instrument, claims: Claims, index: Index) -> Instrum
     """The instrument, or the basis that it is. Titles may name several curves, and give way to a header."""
     said = _on(claims, "index")
     own = {index.word} if index.is_overnight else {index.word, ANY_TERM_INDEX}
-    near = [claim for claim in said if claim.origin != "title" and claim.value != ANY_TERM_INDEX]
+    near = [claim for claim in said if claim.origin != TITLE and claim.value != ANY_TERM_INDEX]
     values = {claim.value for claim in near or said}
     bases = [basis for basis in index.currency.bases if basis.name in values]
     if bases and "other" not in values:
@@ -96,8 +94,8 @@ def _with_index(instrument: Instrument, claims: Claims, index: Index) -> Instrum
     if basis := basis_named(instrument.basis):
         own |= {one.word for one in basis.indices}
     for claim in said:
-        peers = {one.value for one in said if one.text == claim.text or one.origin == claim.origin == "title"}
-        fits = peers & (own - {ANY_TERM_INDEX}) or peers <= own or (claim.origin == "title" and near)
+        peers = {one.value for one in said if one.text == claim.text or one.origin == claim.origin == TITLE}
+        fits = peers & (own - {ANY_TERM_INDEX}) or peers <= own or (claim.origin == TITLE and near)
         if not fits or (claim.value == "other" and not peers & own):
             raise _conflict(claim, f"is not {index.name}. Check the order of the arguments, or correct it.")
     return instrument
@@ -109,15 +107,15 @@ def _check_figures(instrument: Instrument, claims: Claims, index: Index) -> None
         allowed.add("spreads")
     if instrument.start or instrument.kind == Kind.FIXING:
         allowed.add("forward rates")
-    is_par = any(claim.value == "par" and claim.origin == "header" for claim in claims)
+    is_par = any(claim.value == "par" and claim.origin == HEADER for claim in claims)
     for claim in claims:
         if claim.topic in ("currency", "feature") and claim.value == "other":
             raise _conflict(
                 claim, f"is not a plain {index.currency.code} quote. Give {index.name} quotes, or correct it."
             )
-        is_zero = claim.topic == "frequency" and claim.value == "other" and claim.origin != "cell"
+        is_zero = claim.topic == "frequency" and claim.value == "other" and claim.origin
         if (is_zero or (claim.topic == "figure" and claim.value not in allowed)) and not (
-            is_par and claim.origin == "title"
+            is_par and claim.origin == TITLE
         ):
             what = "zero rates" if is_zero else claim.value
             bases = alternatives(f'"{basis.name}"' for basis in index.currency.bases)
@@ -129,7 +127,7 @@ def _check_figures(instrument: Instrument, claims: Claims, index: Index) -> None
 def _check_kind(instrument: Instrument, name: Cell, claims: Claims, index: Index) -> None:
     """A row's own type binds it. A title or header of one type binds only the tenors that could be of that type."""
     kind, said = instrument.kind, _on(claims, "kind")
-    own = [claim for claim in said if claim.origin == "cell"]
+    own = [claim for claim in said if not claim.origin]
     could_be_other = (
         kind == Kind.SWAP and instrument.end.months < 24 and "y" not in clean(name) and not index.is_overnight
     )
@@ -163,7 +161,7 @@ def _check_conventions(instrument: Instrument, claims: Claims, index: Index) -> 
     if is_swap and (not index.is_overnight or instrument.end.months > index.fixed_months or instrument.end.date):
         rules.append(("frequency", {Term(index.fixed_months).label}, floating))
     for topic, fixed, variable in rules:
-        said = [claim for claim in _on(claims, topic) if is_swap or claim.origin == "cell"]
+        said = [claim for claim in _on(claims, topic) if is_swap or not claim.origin]
         has_fixed = any(claim.value in fixed and claim.leg != "float" for claim in said)
         for claim in said:
             either = fixed | variable if has_fixed else fixed

@@ -1,8 +1,11 @@
 """From a broker's tables of vols to the table of a surface."""
 
+import numpy as np
+
 from mhw_xl.cells.market.model_table import CALIBRATION_OPTIONS, read_model
 from mhw_xl.cells.market.vols.reading import read_vols, titled
 from mhw_xl.cells.values.grid import Grid, Table, as_grid
+from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.values.options import Options
 from mhw_xl.cells.values.pages import NamedGrid, is_blank_page
 from mhw_xl.cells.vocabulary.indices import without_index
@@ -21,13 +24,35 @@ from .table import model_cells, read_source, surface_table
 _OF_VOLS = ("units", "vol_type", "shift", "index")
 SURFACE_OPTIONS = ("smile", *CALIBRATION_OPTIONS)
 _MOST_NAMED = 12
+_LIKE_ATM = (0.4, 2.5)
+
+
+def _check_guess(basket: Basket, atm: Basket, name: str, today: int, of_caps: bool) -> None:
+    """Vols that are normal only because their table does not say must be of the size of the ATM swaptions' beside them.
+
+    A cap is held to the shortest swaption that expires half-way through it, and the lowest vol of a row stands for it.
+    """
+    (expiries, tenors), (own_expiries, own_tenors) = coordinates(atm, today), coordinates(basket, today)
+    ratios: dict[tuple[float, float], float] = {}
+    for expiry, tenor, vol in zip(own_expiries, own_tenors, basket.vols.vol * ~basket.vols.lognormal, strict=True):
+        at, length = (today + 15 * tenor, 0) if of_caps else (expiry, tenor)
+        nearest = atm.vols.vol[np.lexsort((np.abs(tenors - length), np.abs(expiries - at)))[0]]
+        ratios[expiry, tenor] = min(ratios.get((expiry, tenor), np.inf), vol / nearest)
+    longest = [ratio for _, ratio in sorted(ratios.items(), key=lambda item: item[0][::-1]) if ratio][
+        len(ratios) // 2 :
+    ]
+    if longest and not _LIKE_ATM[0] < (ratio := float(np.median(longest))) < _LIKE_ATM[1]:
+        raise MhwError(
+            f"{name}: as normal vols these would be {ratio:.2f} times the ATM swaptions'. If they are Black vols, "
+            'title them so, as in "Shifted Black, shift 3%"; if not, title them "Normal vols".'
+        )
 
 
 def _read_beside(
-    atm: Basket, table: NamedGrid, options: Options, of_caps: bool, spreads: bool = False
+    atm: Basket, table: NamedGrid, options: Options, today: int, of_caps: bool, spreads: bool = False
 ) -> Basket | None:
     """The smile or the caps. Their own titles win over the options; a smile that names no vol type has the ATM's."""
-    name, grid = table
+    name, grid, _ = table
     if is_blank_page(grid):
         return None
     lognormal = bool(atm.vols.lognormal[0])
@@ -38,7 +63,11 @@ def _read_beside(
         own["vol_type"] = True
         if spreads or ("vol_type" not in said and len(set(atm.vols.shift.tolist())) == 1):
             own.setdefault("shift", float(atm.vols.shift[0]))
-    return read_vols(grid, {key: value for key, value in own.items() if key not in said}, name, of_caps, spreads)
+    basket = read_vols(grid, {key: value for key, value in own.items() if key not in said}, name, of_caps, spreads)
+    is_guessed = any(number and not number.unit and number.value >= 5 for row in grid for number in map(as_number, row))
+    if is_guessed and not (spreads or lognormal or "vol_type" in said or said.get("units") == "bp"):
+        _check_guess(basket, atm, name, today, of_caps)
+    return basket
 
 
 def _butterflies(labels: list[str]) -> str:
@@ -78,7 +107,8 @@ def build_surface(
         option = wording.get().spreads_option
         raise MhwError(f"options: the smile is said to hold spreads, and there is none. Give it, or drop {option}.")
     atm = read_vols(atm_vols.grid, of_vols, atm_vols.name)
-    away, caps = _read_beside(atm, smile, of_vols, False, are_spreads), _read_beside(atm, cap_vols, of_vols, True)
+    away = _read_beside(atm, smile, of_vols, curves.value_date, False, are_spreads)
+    caps = _read_beside(atm, cap_vols, of_vols, curves.value_date, True)
     surface = assemble(held, curves, atm, away, caps, are_spreads)
     notes = [_butterflies(check(Marks(surface, curves))), _index_note(atm, curves)]
     if options.get("settlement") is PAR_YIELD:

@@ -1,14 +1,15 @@
 """What one cell of a vol table can be, and a table once its shape is known."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from mhw_xl.cells.tables.columns import Columns
+from mhw_xl.cells.tables.schema import Column, Heading
 from mhw_xl.cells.values.dates import as_tenor, read_term, text_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, is_error, reading_context
 from mhw_xl.cells.values.meaning import Lexicon
 from mhw_xl.cells.values.numbers import as_number
-from mhw_xl.cells.values.table import Columns
 from mhw_xl.cells.vocabulary import vols
 from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
@@ -31,6 +32,13 @@ class VolTable(NamedTuple):
     unplaced: Unplaced
     by_strike: bool = False
     remark: str = ""
+
+
+def listed(name: str, line: str, numbers: Sequence[int], cells: Mapping[str, Sequence[Cell]]) -> Columns:
+    """Quotes that stood under no header of their own."""
+    return Columns(
+        name, line, numbers, {field: Column(Heading(None, field), column) for field, column in cells.items()}
+    )
 
 
 def said(cell: Cell, topic: str) -> list[str]:

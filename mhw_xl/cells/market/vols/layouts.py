@@ -1,15 +1,18 @@
 """The shapes that vols come in: a list, with or without a header, or a grid."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from mhw_xl.cells.tables.columns import Columns
+from mhw_xl.cells.tables.engine import understand
+from mhw_xl.cells.tables.headings import read_header
+from mhw_xl.cells.tables.schema import Column, Field, Heading, Holds, Schema
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_tenor
 from mhw_xl.cells.values.grid import Cell, Grid, clean, has_more_cells, is_blank, label, shown, transposed
-from mhw_xl.cells.values.numbers import as_number, header_unit
+from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.values.pages import as_page
-from mhw_xl.cells.values.table import Columns, find_columns
 from mhw_xl.cells.vocabulary import vols
 from mhw_xl.core.errors import MhwError
 
@@ -25,6 +28,7 @@ from .cells import (
     is_strike,
     is_tenor,
     is_term,
+    listed,
     said,
     split_label,
 )
@@ -32,11 +36,21 @@ from .strikes import from_strike_grid, read_strikes
 
 MOST_VOLS = 5000
 
-_COLUMNS = words.named("a column", *vols.COLUMNS)
-_CAP_COLUMNS = words.named("a column", *vols.COLUMNS, *vols.CAP_COLUMNS)
 _QUOTES = (("vol",), ("bid", "ask"))
-_LAYOUTS = [{*key, *quote} for key in (("expiry", "tenor"), ("swaption",)) for quote in _QUOTES]
-_CAP_LAYOUTS = [{key, *quote} for key in ("expiry", "tenor") for quote in _QUOTES]
+_HOLDS = dict.fromkeys(("expiry", "tenor"), Holds.TERM) | dict.fromkeys(
+    ("vol", "bid", "ask", "strike", "offset", "shift"), Holds.RATE
+)
+
+
+def _schema(kind: str, keys: Sequence[Sequence[str]], more: Mapping[str, str]) -> Schema:
+    names = {spellings.split()[0]: spellings for spellings in vols.COLUMNS}
+    fields = [Field(name, f"{names[name]} {more.get(name, '')}", _HOLDS.get(name, Holds.WORDS)) for name in names]
+    layouts = [{*key, *quote} for key in keys for quote in _QUOTES]
+    return Schema(kind, fields, layouts, optional=("strike", "weight", "shift", "product", "settlement"))
+
+
+_LIST = _schema("vols", (("expiry", "tenor"), ("swaption",)), {})
+_CAP_LIST = _schema("cap vols", (("expiry",), ("tenor",)), vols.CAP_COLUMNS)
 
 
 def _names_an_option(cell: Cell) -> bool:
@@ -129,7 +143,7 @@ def _from_grid(name: str, titles: list[Cell], rows: Rows, left: Unplaced) -> Vol
     cells: dict[str, Sequence[Cell]] = {"expiry": down, "tenor": along}
     cells["vol"] = [row[at + 1] for _, row in body for at in used]
     others = [*left, *((across[at], column) for at, column in enumerate(columns) if at not in used)]
-    found = Columns(name, "row", [number for number, _ in body for _ in used], cells, {"vol": None})
+    found = listed(name, "row", [number for number, _ in body for _ in used], cells)
     unplaced: Unplaced = [(header, [cell for cell in column for _ in used]) for header, column in others]
     is_odd = not parts[1] and any(number and number.value % 1 for number in map(as_number, heads))
     return VolTable(found, [*titles, corner], unplaced, remark="top row read as years of swap, not strikes" * is_odd)
@@ -161,44 +175,53 @@ def _from_list(name: str, above: list[tuple[Cell, ...]], rows: Rows, start: int,
             names[:2] = "tenor", "expiry"
     cells = {key: in_months(columns[at], header[at]) for at, key in enumerate(names, start)}
     unplaced = [(header[at], column) for at, column in enumerate(columns) if not start <= at < end]
-    found = Columns(name, line, [number for number, _ in rows], cells, {"vol": None, "strike": None})
+    found = listed(name, line, [number for number, _ in rows], cells)
     return VolTable(found, [*_titles(above), *filter(None, header[start:end])], unplaced)
+
+
+def _header(column: Column) -> Cell:
+    return (
+        column.heading.text if column.heading.has_header and not column.heading.means else column.heading.means or None
+    )
 
 
 def _from_columns(grid: Grid, columns: Columns) -> VolTable:
     """A list under known headers."""
-    columns.refuse_near_misses(("strike", "weight", "shift", "product", "settlement"))
-    cells, headers, unplaced = dict(columns.cells), dict(columns.headers), list(columns.unknown)
-    lines = grid if columns.line == "row" else transposed(grid)
-    top = next(at for at, row in enumerate(lines) if set(headers.values()) <= set(row))
-    titles = _titles(lines[:top])
-    for key in sorted(cells.keys() & {"expiry", "tenor"}):
-        cells[key] = in_months(cells[key], headers[key])
-        titles += [headers[key]] * bool(said(headers[key], "product"))
-    is_spare = {"swaption": {"expiry", "tenor"} <= cells.keys(), "offset": "strike" in cells}
-    for key in [key for key in cells if is_spare.get(key)]:
-        column = cells.pop(key)
-        unplaced += [(headers[key], column)] * (not all(map(split_label, column)))
-    if "offset" in cells:
-        caption = f"offset {header_unit(headers['offset']) or ''}"
-        cells["strike"], headers["strike"] = read_strikes(cells.pop("offset"), [caption], True), None
-    elif "strike" in cells:
-        unit = header_unit(headers["strike"])
-        points = {n.value for n in map(as_number, cells["strike"]) if n and (n.unit or unit) == "bp"}
+    if columns.fault:
+        raise MhwError(columns.fault)
+    fields, unplaced = dict(columns.fields), [(_header(column), column.cells) for column in columns.others]
+    lines, texts = grid if columns.line == "row" else transposed(grid), {one.heading.text for one in fields.values()}
+    titles = _titles(lines[: next(at for at, row in enumerate(lines) if texts <= set(row))])
+    for key, (heading, _, _) in fields.items():  # `context` reads the quotes' own headers
+        is_said = not heading.is_whole or (key in ("expiry", "tenor") and said(heading.text, "product"))
+        titles += [heading.text] * bool(is_said and key not in ("vol", "bid", "ask"))
+    is_spare = {"swaption": {"expiry", "tenor"} <= fields.keys(), "offset": "strike" in fields}
+    for column in [fields.pop(key) for key in list(fields) if is_spare.get(key)]:
+        unplaced += [(column.heading.text, column.cells)] * (not all(map(split_label, column.cells)))
+    if "strike" in fields and "offset" in said(fields["strike"].heading.text, "axis"):
+        fields["offset"] = fields.pop("strike")
+    if "offset" in fields:
+        heading, cells, _ = fields.pop("offset")
+        if "moneyness" in clean(heading.text) and heading.unit != "bp" and any(map(is_figure, cells)):
+            raise MhwError(f'{columns.name}: {shown(heading.text)} could be a ratio. Head offsets "Offset (bp)".')
+        fields["strike"] = Column(Heading(None, "strike"), read_strikes(cells, [f"offset {heading.unit or ''}"], True))
+    elif "strike" in fields:
+        unit, cells = fields["strike"].heading.unit, fields["strike"].cells
+        points = {n.value for n in map(as_number, cells) if n and (n.unit or unit) == "bp"}
         if points and min(points) == -max(points) != 0:
             raise MhwError(
                 f"{columns.name}: strikes from {min(points):g} to {max(points):g} bp look like offsets from the "
                 "forward. Head the column Offset, or write the rates in %."
             )
-    if not cells.keys() & {"expiry", "swaption"}:
-        cells["expiry"] = cells.pop("tenor")
-    return VolTable(replace(columns, cells=cells, headers=headers), titles, unplaced)
+    if not fields.keys() & {"expiry", "swaption"}:
+        fields["expiry"] = fields.pop("tenor")
+    return VolTable(replace(columns, fields=fields), titles, unplaced)
 
 
 def _cap_list(grid: Grid, name: str) -> VolTable | None:
     """A list with one term a row, unless a column that we do not know could be the other."""
-    columns = find_columns(grid, name, _CAP_COLUMNS, *_CAP_LAYOUTS)
-    if columns is None or any(any(map(is_tenor, cells)) for _, cells in columns.unknown):
+    columns = understand(grid, name, _CAP_LIST)
+    if not columns.has_header or any(any(map(is_tenor, column.cells)) for column in columns.others):
         return None
     return _from_columns(grid, columns)
 
@@ -209,9 +232,9 @@ def find_vols(grid: Grid, name: str = "vols", of_caps: bool = False) -> VolTable
     if has_more_cells(grid, 20 * MOST_VOLS):
         raise MhwError(f"{name} has far more than the limit of {MOST_VOLS:,} quotes. Select less.")
     texts = {cell for row in grid for cell in row if isinstance(cell, str)}
-    has_headers = any(_COLUMNS.get(words.heading(text)) for text in texts)
-    columns = find_columns(grid, name, _COLUMNS, *_LAYOUTS) if has_headers else None
-    if columns and not any(is_strike(header) for header, _ in columns.unknown):
+    has_headers = any(read_header(text, _LIST).field for text in texts if not (is_figure(text) or is_term(text)))
+    columns = understand(grid, name, _LIST) if has_headers else None
+    if columns is not None and columns.has_header and not any(is_strike(_header(column)) for column in columns.others):
         return _from_columns(grid, columns)
     above, rows, first = _split(grid)
     if of_caps and above and any(map(is_atm, above[-1][first + 1 :])):  # a grid whose only strike is ATM

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from mhw_xl.cells.tables.headings import read_header
+from mhw_xl.cells.tables.schema import NOTES, CellReader, Claim, Column, Heading, Said
+from mhw_xl.cells.tables.survey import not_read, survey
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.grid import Cell, clean, is_blank, is_unquoted, located, shown
-from mhw_xl.cells.values.meaning import COMMON, not_read
-from mhw_xl.cells.values.numbers import Unit, header_unit
+from mhw_xl.cells.values.grid import Cell, clean, is_blank, is_unquoted, label, located, shown
+from mhw_xl.cells.values.numbers import Unit, as_number, header_unit
 from mhw_xl.cells.values.options import OPTIONS
 from mhw_xl.cells.vocabulary import vols
 from mhw_xl.cells.vocabulary.indices import alike_day_counts, basis_named, own_currency, term_indices, term_titles
@@ -177,31 +179,38 @@ def _footnotes(table: VolTable) -> list[Cell]:
     return [cell for cell in labels if not (is_term(cell) or is_unquoted(cell) or split_label(cell))]
 
 
-def _column(name: str, header: Cell, cells: Sequence[Cell], of_caps: bool) -> tuple[dict[Cell, Facts], bool]:
-    """What each distinct cell of a spare column says, and whether the column is accounted for."""
+def _could_be_strikes(header: Cell, cells: Sequence[Cell]) -> bool:
+    """Of a column that was not read: its header says so, or its numbers are round as offsets in basis points are."""
+    numbers = [number.value for number in map(as_number, cells) if number]
+    step = 5 if min(numbers, default=0) < 0 else 25
+    is_round = all(number % step == 0 and abs(number) <= 400 for number in numbers)
+    return any(numbers) and (is_round or bool({"strike", "offset"}.intersection(said(header, "axis"))))
+
+
+def _reader(name: str, header: Cell, of_caps: bool) -> CellReader:
+    """For a spare column. A forward or a premium beside a vol follows from it."""
     subjects = said(header, "subject")
-    is_note = COMMON.is_harmless(header) or bool({"person", "change"}.intersection(subjects))
+    is_note = read_header(header, NOTES).is_harmless or bool({"person", "change"}.intersection(subjects))
     is_note = is_note or LEXICON.read(header) == LEXICON.read("date")
-    # A forward or a premium beside a vol follows from it.
     is_derived = bool({"forward", "premium"}.intersection(said(header, "quantity")))
-    facts: dict[Cell, Facts] = {}
-    is_placed = True
-    for cell in dict.fromkeys(cells):
-        if is_unquoted(cell):
-            continue
+
+    def read(cell: Cell) -> Said:
+        facts, is_whole = Facts(), True
         if is_figure(cell) and "shift" in subjects:
             with located(f"{name}: {shown(header)}"):
-                facts[cell] = (("shift", OPTIONS["shift"].read(cell)),)
+                facts = (("shift", OPTIONS["shift"].read(cell)),)
         elif is_figure(cell) or not isinstance(cell, str):
-            is_placed &= is_derived
+            is_whole = is_derived
         elif (is_strike(cell) or is_atm(cell)) and "change" not in subjects:
-            facts[cell] = (("strike", cell),) * is_strike(cell)
+            facts = (("strike", cell),) * is_strike(cell)
         elif not is_note or _counts_in_a_note(cell):
-            facts[cell], is_understood = caption(name, cell, header, False, of_caps)
-            is_placed &= is_understood and bool(facts[cell] or LEXICON.read(cell).meanings or is_note)
-            if is_note:  # "5 bp wide" gives no unit, and "wide spread" no differences
-                facts[cell] = tuple(fact for fact in facts[cell] if fact[0] not in ("units", "spreads"))
-    return facts, is_placed or is_note
+            facts, is_whole = caption(name, cell, header, False, of_caps)
+            is_whole &= bool(facts or LEXICON.read(cell).meanings)
+        # In a note "5 bp wide" gives no unit, and "wide spread" no differences.
+        kept = (fact for fact in facts if not (is_note and fact[0] in ("units", "spreads")))
+        return Said(tuple(Claim(*fact, label(header), cell) for fact in kept), is_whole or is_note)
+
+    return read
 
 
 def context(table: VolTable, of_caps: bool) -> Context:
@@ -233,12 +242,12 @@ def context(table: VolTable, of_caps: bool) -> Context:
     for text in footnotes:
         note = caption(name, text, of_caps=of_caps)
         unread += [text] * (not note.is_understood or not set(note.facts) <= set(facts.items()))
-    rows: list[Facts] = [()] * len(table.columns)
-    unplaced = []
-    for header, cells in table.unplaced:
-        by_cell, is_placed = _column(name, header, cells, of_caps)
-        unplaced += [header] * (not is_placed)
-        if any(by_cell.values()):
-            rows = [known + by_cell.get(cell, ()) for known, cell in zip(rows, cells, strict=True)]
-    remark = "; ".join(filter(None, [not_read(unread, "title"), not_read(unplaced), table.remark]))
-    return Context(tuple(facts.items()), rows if any(rows) else None, remark)
+    spare = [Column(Heading(header), cells) for header, cells in table.unplaced]
+    claims, unplaced, _ = survey(spare, lambda column: _reader(name, column.heading.text, of_caps))
+    for heading, cells, _ in unplaced if "strike" not in {*table.columns.cells, *facts} else ():
+        if _could_be_strikes(heading.text, cells):
+            advice = 'If so, head it "Strike" or "Offset (bp)"; if not, leave it out.'
+            raise MhwError(f"{name}: the column {shown(heading.text)} may hold strikes, in place of ATM. {advice}")
+    rows = [tuple(claim[:2] for own in row for claim in own) for row in zip(*claims, strict=True)]
+    remark = [*not_read(title=unread, column=(column.heading.text for column in unplaced)), table.remark]
+    return Context(tuple(facts.items()), rows or None, "; ".join(filter(None, remark)))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mhw_xl.cells.tables.columns import rate_unit
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import read_term
 from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_unquoted, label, located, reading_context
@@ -306,7 +307,7 @@ def _read_vols(grid: Grid, given: tuple[tuple[str, Any], ...], name: str, of_cap
     table, options = find_vols(grid, name, of_caps), dict(given)
     columns = table.columns
     for column in sorted(columns.cells.keys() & {"strike", "shift"}):
-        columns.rate_unit(column)
+        rate_unit(name, columns.fields[column])
     said = _context(table, of_caps)
     cells: dict[str, Sequence[Any]] = {**columns.cells, **({"facts": said.rows} if said.rows else {})}
     headers = tuple((column, columns.headers.get(column)) for column in cells)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from mhw_xl.cells.values.grid import Cell, clean, is_blank, located, transposed
 from mhw_xl.cells.values.numbers import Unit, as_number, header_unit, in_decimal
-from mhw_xl.cells.values.table import Columns
 from mhw_xl.core.errors import MhwError
 
 from .cells import (
@@ -18,6 +17,7 @@ from .cells import (
     is_figure,
     is_strike,
     is_term,
+    listed,
     said,
     split_label,
 )
@@ -107,5 +107,5 @@ def from_strike_grid(name: str, titles: list[Cell], rows: Rows, left: Unplaced, 
     others = [*left, *((header[at], columns[at]) for at in columns if at not in (*used, *keys.values()))]
     unplaced: Unplaced = [(title, [cell for cell in column for _ in used]) for title, column in others]
     texts += [header[at] for at in used if is_atm(header[at]) and header_unit(header[at])]
-    found = Columns(name, line, [number for number, _ in body for _ in used], cells, {"vol": None, "strike": None})
+    found = listed(name, line, [number for number, _ in body for _ in used], cells)
     return VolTable(found, texts, unplaced, by_strike=True)

@@ -1,0 +1,211 @@
+"""From a range of cells to its titles, and to columns that each have a heading."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from mhw_xl.cells.values.dates import text_tenor
+from mhw_xl.cells.values.grid import Cell, Grid, clean, is_blank, is_unquoted, label, shown, transposed
+from mhw_xl.cells.values.numbers import as_number
+from mhw_xl.core.errors import MhwError
+
+from .headings import only_qualifies, read_header, read_title
+from .mapping import BY_CELLS, IGNORE, SKIP, Entry, Publishers, TableMapping, means_word
+from .schema import KINDS, SCHEMAS, Column, Heading, Rank, Schema
+
+_HEADER_DEPTH, _HEADER_WIDTH = 50, 300
+_UNITS = ("unit", "multiple", "m", "period", "order", "currency")
+_LEGS = ("leg", "party")
+
+
+class Found(NamedTuple):
+    """`line` is what a row of the table is in the range: a `column` if the table lies across."""
+
+    line: str
+    numbers: Sequence[int]
+    columns: list[Column]
+    titles: list[Heading]
+
+
+class _Place(NamedTuple):
+    """The titles end at `top`, and the body starts at `start`."""
+
+    rows: Grid
+    line: str
+    top: int
+    start: int
+    header: Sequence[Cell]
+
+
+def _names(header: Sequence[Cell], line: str) -> list[Cell]:
+    """What a mapping calls each column. One with no header, or with that of an earlier one, goes by its number."""
+    across = "column" if line == "row" else "row"
+    firsts = {clean(cell) or cell: at for at, cell in reversed(list(enumerate(header))) if not is_unquoted(cell)}
+    return [cell if firsts.get(clean(cell) or cell) == at else f"{across} {at + 1}" for at, cell in enumerate(header)]
+
+
+def _is_for(entry: Entry, schema: Schema) -> bool:
+    """Whether an entry's meaning is a header of this kind of table. If it is of none, the mapping is at fault."""
+
+    def knows(kind: Schema) -> bool:
+        found = read_header(entry.means, kind)
+        is_about_cells = found.is_harmless or found.leg or found.party or found.meanings
+        return found.is_whole and bool(found.field or (is_about_cells and kind is schema))
+
+    if means_word(entry, IGNORE) or means_word(entry, BY_CELLS) or knows(schema):
+        return True
+    if not any(knows(SCHEMAS[kind]) for kind in KINDS):
+        names = ", ".join(field.name for field in schema.fields)
+        raise MhwError(
+            f"{entry.place}: {shown(entry.means)} is not a header of {schema.kind}. Write ignore, or one of {names}."
+        )
+    return False
+
+
+def _entry(names: Sequence[Cell], schema: Schema, mapping: TableMapping, publishers: Publishers) -> Entry | None:
+    own = (entry for entry in map(mapping.column, names) if entry and _is_for(entry, schema))
+    return next(own, None) or publishers.column(names[-1])
+
+
+def _headed(cell: Cell, entry: Entry | None, schema: Schema, beside: str = "") -> Heading:
+    """`beside` is what the rows above and below the header add to it. A mapping's own unit wins over that."""
+    if means_word(entry, IGNORE):
+        return Heading(cell, is_harmless=True, means=IGNORE)
+    text = entry.means if entry and not means_word(entry, BY_CELLS) else cell
+    found = read_header(text, schema)
+    is_settled = entry and (found.unit or found.period or found.multiple != 1)
+    if beside and not is_blank(text) and not is_settled:
+        found = read_header(text := f"{label(text) if isinstance(text, float) else text} ({beside})", schema)
+    rank = Rank.MAPPED if entry and entry.place and (found.rank < Rank.LOOSE or found.party) else found.rank
+    return found._replace(text=cell, rank=rank, means=str(text) if entry or beside else "")
+
+
+def _headings(place: _Place, schema: Schema, mapping: TableMapping, besides: Sequence[str] = ()) -> list[Heading]:
+    publishers, headings = Publishers(schema.kind, place.header), []
+    for at, (cell, name) in enumerate(zip(place.header, _names(place.header, place.line), strict=True)):
+        heading = _headed(
+            cell, _entry([name, cell], schema, mapping, publishers), schema, besides[at] if besides else ""
+        )
+        if name is not cell:
+            heading = heading._replace(text=name, means=heading.means or label(cell), has_header=not is_unquoted(cell))
+        headings.append(heading)
+    return headings
+
+
+def _candidates(grid: Grid) -> Iterator[_Place]:
+    for line in ("row", "column"):
+        rows = grid if line == "row" else transposed(grid)
+        filled = ((top, row) for top, row in enumerate(rows) if row.count(None) < len(row))
+        yield from (_Place(rows, line, top, top + 1, row) for top, row in islice(filled, _HEADER_DEPTH))
+
+
+def _find_header(grid: Grid, schema: Schema, mapping: TableMapping) -> _Place:
+    """The first row, or column, that names the fields of a layout; failing that, the likeliest row to be a header."""
+    constants = {read_header(entry.column, schema).field for entry in mapping.constants}
+    best, best_score = _Place(grid, "row", 0, 1, grid[0]), (False, 0, False, 0)
+    for place in _candidates(grid):
+        texts = [
+            cell if isinstance(cell, str) and not as_number(cell) else None for cell in place.header[:_HEADER_WIDTH]
+        ]
+        fields = {heading.field for heading in _headings(place._replace(header=texts), schema, mapping)} - {""}
+        if any(layout <= fields for layout in schema.layouts):
+            return place
+        is_enough = bool(fields) and any(layout <= fields | constants for layout in schema.layouts)
+        words = {clean(cell) for cell in texts if clean(cell)[:1].isalpha() or text_tenor(clean(cell))}
+        if (score := (is_enough, len(fields) // 2, place.line == "row", len(words))) > best_score:
+            best, best_score = place, score
+
+    def heading_of(cell: Cell) -> Heading:
+        return _headed(cell, _entry([cell], schema, mapping, Publishers(schema.kind, [cell])), schema)
+
+    for rows, line in ((grid, "row"), (transposed(grid), "column")) if schema.guess and not best_score[0] else ():
+        if schema.guess and (guessed := schema.guess(rows, line, heading_of)):
+            return _Place(rows, line, *guessed)
+    return best
+
+
+def _qualifies(row: Sequence[Cell], schema: Schema, topics: tuple[str, ...]) -> bool:
+    cells = [cell for cell in row if not is_unquoted(cell)]
+    return bool(cells) and all(isinstance(cell, str) and only_qualifies(cell, schema, topics) for cell in cells)
+
+
+def _with_neighbours(place: _Place, schema: Schema) -> tuple[_Place, list[str]]:
+    """What a row of legs above the header, and a row of units below it, add to each column's header."""
+    rows, top, start = place.rows, place.top, place.start
+    legs: list[str] = [""] * len(place.header)
+    units = list(legs)
+    if top and _qualifies(rows[top - 1], schema, _LEGS):
+        top -= 1
+        for at, cell in enumerate(rows[top]):
+            legs[at] = clean(cell) or legs[at - 1] * (at > 0)
+    if start < len(rows) and _qualifies(rows[start], schema, _UNITS):
+        units, start = [clean(cell).strip("-()[] ") for cell in rows[start]], start + 1
+    return place._replace(top=top, start=start), [
+        f"{leg} {unit}".strip() for leg, unit in zip(legs, units, strict=True)
+    ]
+
+
+def _title(row: Sequence[Cell], schema: Schema, mapping: TableMapping, publishers: Publishers) -> list[Heading]:
+    """A row's cells are one text, so that `Notional in` beside `EUR 1000` is understood."""
+    cells = [cell.strip() if isinstance(cell, str) else label(cell) for cell in row if not is_unquoted(cell)]
+    text = " ".join(cells)
+    entries = [mapping.title(text) or publishers.column(text)]
+    if not entries[0]:
+        entries = [mapping.title(cell) or Entry(cell, None, cell) for cell in cells]
+    means = " ".join(str(entry.means) for entry in entries if entry and not means_word(entry, IGNORE))
+    clauses = read_title(means, schema) if means else ()
+    return [clause._replace(text=text, means=means) for clause in clauses or [Heading()]] * bool(text)
+
+
+def _mapped_cells(
+    column: Column, header: Cell, mapping: TableMapping, publishers: Publishers
+) -> tuple[Column, set[int]]:
+    """A column with each cell as the mapping would have it, and the rows to skip."""
+    heading, cells, at = column
+    finders = list(filter(None, (mapping.cells(heading.text), mapping.cells(header), publishers.cells(header))))
+    if not finders:
+        return column, set()
+    filled = (cell for cell in set(cells) if not is_blank(cell))
+    entries = {cell: entry for cell in filled if (entry := next(filter(None, (find(cell) for find in finders)), None))}
+    skipped = {cell for cell, entry in entries.items() if means_word(entry, SKIP)}
+    means = {cell: None if means_word(entry, IGNORE) else entry.means for cell, entry in entries.items()}
+    if not (heading.field or heading.means) and mapping.skips_by(heading.text):
+        heading = heading._replace(is_harmless=True, is_whole=True, means=IGNORE)
+    rows = {row for row, cell in enumerate(cells) if cell in skipped}
+    return Column(heading, [means.get(cell, cell) for cell in cells], at), rows
+
+
+def find_table(grid: Grid, schema: Schema, mapping: TableMapping, padded: bool = False) -> Found:
+    """`padded` allows for the #N/A with which Excel fills an array formula's range below its result."""
+    place, besides = _with_neighbours(_find_header(grid, schema, mapping), schema)
+    rows, line, top, start, header = place
+    headings, publishers = _headings(place, schema, mapping, besides), Publishers(schema.kind, header)
+    body = transposed(rows[start:]) or ((),) * len(header)
+    columns, left_out, notes = [], set[int](), list(rows[:top])
+    for at, (heading, cells) in enumerate(zip(headings, body, strict=True)):
+        column, skipped = _mapped_cells(Column(heading, cells, at), header[at], mapping, publishers)
+        columns.append(column)
+        left_out |= skipped
+    # Blank rows, repeated headers, totals and notes lack a key field, so its cells say where to look.
+    placed = [at for at, heading in enumerate(headings) if heading.field] or list(range(len(header)))
+    key = next((at for at in placed if headings[at].field == schema.key), placed[-1])
+    odd = {cell for cell in set(body[key]) if is_blank(cell) or cell == header[key] or not schema.is_key(cell)}
+    for row in (row for row, cell in enumerate(body[key]) if cell in odd) if odd else ():
+        cells = rows[start + row]
+        kind = schema.sort_row(headings, cells) if schema.sort_row else ""
+        if kind or cells == header or all(is_blank(cells[at]) or (padded and cells[at] == "#N/A") for at in placed):
+            left_out.add(row)
+            is_note = any(
+                not (heading.is_harmless or is_blank(cell)) for heading, cell in zip(headings, cells, strict=True)
+            )
+            notes += [cells] * (kind == "title" or (is_note and not kind and cells != header and not padded))
+    kept = [row for row in range(len(body[0])) if row not in left_out] if left_out else range(len(body[0]))
+    if left_out:
+        columns = [column._replace(cells=[column.cells[row] for row in kept]) for column in columns]
+    for entry in mapping.constants:
+        if _is_for(header_entry := entry._replace(means=entry.column), schema):
+            columns.append(Column(_headed(entry.column, header_entry, schema), [entry.means] * len(kept)))
+    titles = [clause for row in notes for clause in _title(row, schema, mapping, publishers)]
+    return Found(
+        line, [start + row + 1 for row in kept] if left_out else range(start + 1, len(rows) + 1), columns, titles
+    )

@@ -1,0 +1,215 @@
+"""What a header or a title says. It is understood only if all of it is."""
+
+import re
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from mhw_xl.cells.values.dates import as_date, as_tenor, month_named, text_tenor
+from mhw_xl.cells.values.grid import Cell, attempt, clean, label
+from mhw_xl.cells.values.meaning import Lexicon, Meaning, spaced, tokens
+from mhw_xl.cells.vocabulary.indices import own_currency
+from mhw_xl.cells.vocabulary.qualifiers import DATE_WORDS, LINKS, QUALIFIERS
+from mhw_xl.core.caching import cached
+
+from .schema import Field, Heading, Holds, Rank, Schema
+
+_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_TENOR = re.compile(r"(?<![\w.,/])(?<!leg )([0-9]+(?:[.,][0-9]+)?)(?:[ -]?([a-z]+))?(?![\w/]|[.,][0-9])")
+_THOUSANDS = r"(?:1|(?<![0-9]))((?:[,.' ]?000){1,3})(?:'?s)?(?![0-9a-z])(?![,.][0-9])"
+_POWER_OF_TEN = re.compile("100+|0000*")
+_LEGS = ("leg", "party")
+
+
+class _Vocabulary(NamedTuple):
+    exact: dict[str, Field]
+    loose: dict[str, Field]
+    of_headers: Lexicon
+    of_titles: Lexicon
+
+
+def _joined(text: str) -> str:
+    return "".join(tokens(text))
+
+
+@cached(32)
+def _vocabulary(schema: Schema) -> _Vocabulary:
+    """In a header `Floor` names a column, and in a title a product."""
+    spellings = {
+        one.name: f"{one.spellings} {one.name * (one.name not in one.loosely.split())}" for one in schema.fields
+    }
+    exact = {_joined(word): field for field in schema.fields for word in spellings[field.name].split()}
+    loose = {_joined(word): field for field in schema.fields for word in field.loosely.split()}
+    orders = (*schema.phrases, QUALIFIERS, {"field": spellings}), ({"field": spellings}, *schema.phrases, QUALIFIERS)
+    return _Vocabulary(exact, loose, *(Lexicon(*tables, harmless_words=schema.harmless) for tables in orders))
+
+
+def _money() -> str:
+    return "|".join(map(re.escape, sorted(own_currency().spellings.split(), key=len, reverse=True)))
+
+
+def _spelt_out(cell: Cell, bare_years: bool = False) -> str:
+    """With each tenor, scale and % as one word: `Spread 5 years, x €1,000` is `spread 5y, x € thousands`."""
+
+    def tenor(match: re.Match[str]) -> str:
+        term = text_tenor(match[0]) if match[2] else None
+        if not term and bare_years and (term := as_tenor(match[1])):
+            return f"{term.label} {match[2] or ''}"
+        return term.label if term else match[0]
+
+    def scale(match: re.Match[str]) -> str:
+        return f"{match[1]} {('thousands', 'millions', 'billions')[match[2].count('0') // 3 - 1]} "
+
+    money = _money()
+    text = clean(spaced(cell) if isinstance(cell, str) else label(cell)).replace("_", " ")
+    text = re.sub(rf"\b(?:t(?={money})|(k|m|mio) ?(?={money}))", lambda match: f"{match[1] or 'k'} ", text)
+    text = re.sub(rf"({money})(?=(k|m|mm|mn|mio|bn)\b|[0-9'])", r"\1 ", text)
+    text = re.sub(rf"(^|[(\[,]|{money}|\bx|\bin|\*|[a-z] (?='|0)) ?{_THOUSANDS}", scale, text)
+    return _TENOR.sub(tenor, text).replace("%", " pct ")
+
+
+class _Words(NamedTuple):
+    """A text sorted out: its fields, its qualifiers by topic, its other meanings, and the words that are left."""
+
+    fields: list[str]
+    qualifiers: dict[str, list[Any]]
+    meanings: list[Meaning]
+    others: list[str]
+
+
+def _sorted_out(text: str, lexicon: Lexicon) -> _Words:
+    words = _Words([], defaultdict(list), [], [])
+    for part in dict.fromkeys(lexicon.parts(text)):
+        if isinstance(part, str):
+            term = text_tenor(part)
+            words.qualifiers["tenor"].append(term) if term else words.others.append(part)
+        elif part.topic == "field":
+            words.fields.append(part.value)
+        elif part.topic in QUALIFIERS or part.topic in _LEGS:
+            words.qualifiers[part.topic].append(part.value)
+        else:
+            words.meanings.append(part)
+    if len(parties := words.qualifiers.get("party", [])) == 2 and "pay" in parties and "receive" not in parties:
+        parties.remove("pay")  # as in `Leg 1 pay frequency`
+    return words
+
+
+def _heading(cell: Cell, words: _Words, holds: Holds | None, **more: Any) -> Heading:
+    said = {topic: values[0] for topic, values in words.qualifiers.items() if len(values) == 1}
+    if said.pop("m", None):
+        said |= {"period": "m"} if holds is Holds.TERM else {"multiple": 1e6}
+    said["multiple"] = float(said.get("multiple", 1))
+    return Heading(cell, **said, meanings=tuple(words.meanings), **more)
+
+
+def _misfits(words: _Words, field: Field) -> set[str]:
+    """The topics of the qualifiers that a field cannot have, or that contradict each other."""
+    either = "period" if field.holds is Holds.TERM else "multiple"
+    topics = [either if topic == "m" else topic for topic, values in words.qualifiers.items() for _ in values]
+    return {topic for topic in topics if topic not in (*field.holds.value, *_LEGS) or topics.count(topic) > 1}
+
+
+def _named(words: _Words, schema: Schema) -> tuple[Field, Rank] | None:
+    """The field that these words name, with none left over."""
+    fields = [name for name in words.fields if name != "convention"] or words.fields  # it follows other fields' names
+    rest, legs = [word for word in words.others if word not in LINKS], words.qualifiers.get("leg", [])
+    if not fields and ("tenor" in words.qualifiers or any(topic == "index" for topic, _ in words.meanings)):
+        fields = [field.name for field in schema.fields if field.holds is Holds.SERIES][:1]
+    loose = None if fields else _vocabulary(schema).loose.get("".join(word for word in rest if word != "leg"))
+    field = schema[fields[0]] if len(fields) == 1 else loose
+    if not field or (legs and field.leg not in ("", *legs) and (loose or field.holds is Holds.RATE)):
+        return None
+    if loose:
+        return field, Rank.QUALIFIED if legs == [field.leg] else Rank.LOOSE
+    own = DATE_WORDS if "order" in field.holds.value else ()
+    is_named = all(word in schema.links or word in own for word in rest) and not _misfits(words, field)
+    return (field, Rank.QUALIFIED) if is_named and all(topic in schema.topics for topic, _ in words.meanings) else None
+
+
+def _is_known(word: str, lexicon: Lexicon) -> bool:
+    is_number = word.isdecimal() and not _POWER_OF_TEN.fullmatch(word)
+    return is_number or lexicon.is_harmless_word(word) or word in DATE_WORDS or bool(month_named(word))
+
+
+def _keeps_its_field(field: Field, words: _Words, text: str, schema: Schema) -> bool:
+    """Unknown words in brackets leave a header its field, unless they could rescale its cells or turn them round."""
+    if field.holds in (Holds.WORDS, Holds.NAME):
+        return not any(schema[name].holds is Holds.NAME for name in words.fields if name != field.name)
+    is_scaled = field.holds is Holds.AMOUNT and ("tenor" in words.qualifiers or re.search("[0-9]{2}", text))
+    is_scaled = is_scaled or any(_POWER_OF_TEN.fullmatch(word.lstrip("x")) for word in words.others)
+    return not (is_scaled or _misfits(words, field) - {"tenor", *_LEGS})
+
+
+@cached(8192, context=own_currency)
+def read_header(cell: Cell, schema: Schema) -> Heading:
+    vocabulary, lexicon = _vocabulary(schema), _vocabulary(schema).of_headers
+    if isinstance(cell, str) and re.fullmatch(r"[\w /.-]+", cell) and (exact := vocabulary.exact.get(_joined(cell))):
+        return Heading(cell, exact.name, mentions=(exact.name,))
+    text = _spelt_out(cell, bare_years=any(field.holds is Holds.SERIES for field in schema.fields))
+    words, outside = _sorted_out(text, lexicon), _BRACKETS.sub(" ", text)
+    topics = {topic for topic, _ in words.meanings}
+    is_known = all(_is_known(word, lexicon) or word in schema.links for word in words.others)
+    naming = words if _named(words, schema) else _sorted_out(outside, lexicon)
+    found = _named(naming, schema)
+    if found and _keeps_its_field(field := found[0], words, text, schema):
+        is_known = all(_is_known(word, lexicon) or word in (*schema.links, *naming.others) for word in words.others)
+        is_whole = is_known and topics <= {*schema.topics} and {*words.fields} <= {field.name, "convention"}
+        rank = Rank.LOOSE if topics - {"product"} and field.holds is not Holds.SERIES else found[1]
+        rank = Rank.EXACT if rank is Rank.QUALIFIED and _joined(outside) in vocabulary.exact else rank
+        misfits = _misfits(words, field)
+        words = words._replace(qualifiers={key: said for key, said in words.qualifiers.items() if key not in misfits})
+        return _heading(
+            cell,
+            words,
+            field.holds,
+            field=field.name,
+            rank=rank,
+            mentions=tuple(words.fields),
+            is_whole=is_whole and not misfits,
+        )
+    is_harmless = not all(map(str.isdecimal, words.others)) and not (topics or {*_LEGS} & words.qualifiers.keys())
+    is_harmless = is_known if "figure" in topics else is_harmless and all(_is_known(w, lexicon) for w in words.others)
+    is_harmless &= all(schema[name].holds is Holds.NAME for name in words.fields)
+    mentions = (*words.fields, *([found[0].name] if found else []))
+    return _heading(cell, words, None, mentions=mentions, is_whole=is_known, is_harmless=is_harmless)
+
+
+@cached(1024, context=own_currency)
+def read_title(cell: Cell, schema: Schema) -> tuple[Heading, ...]:
+    """Each clause of a text about the whole table, such as `Notionals in EUR m, rates in %`."""
+    if attempt(as_date, cell):
+        return ()
+    lexicon, clauses = _vocabulary(schema).of_titles, []
+    for clause in re.split(r"[,;] (?=[^\W\d])|\. (?=[^\W\d])", _spelt_out(cell)):
+        words = _sorted_out(clause, lexicon)
+        topics = {topic for topic, _ in words.meanings} - {"figure"}
+        if not re.search(rf"(\bin|\(|{_money()}) ?m\b|\bm ?({_money()})", clause):
+            words.qualifiers.pop("m", None)  # as in `Book M`
+        has_quantity = bool(re.search("[0-9] *(pct|bp)", clause))  # `Recovery 40%` gives no column a unit
+        if has_quantity or any(topic == "figure" for topic, _ in words.meanings):
+            words.qualifiers.clear()
+        is_about_cells = {"unit", "multiple", "m", "period"} & words.qualifiers.keys()
+        fields = [name for name in words.fields if schema[name].holds is not Holds.NAME]
+        is_whole = all(_is_known(word, lexicon) or word in schema.links for word in words.others) and not has_quantity
+        is_whole &= topics.union(() if is_about_cells else fields) <= {*schema.topics}
+        holds = schema[fields[0]].holds if fields else None
+        clauses.append(_heading(cell, words, holds, mentions=tuple(fields), is_whole=is_whole))
+    return tuple(clauses)
+
+
+def only_qualifies(cell: Cell, schema: Schema, topics: tuple[str, ...]) -> bool:
+    """Whether a cell says something on these topics and nothing else, as in a row of units."""
+    words = _sorted_out(_spelt_out(cell), _vocabulary(schema).of_headers)
+    said = {*words.qualifiers, *(topic for topic, _ in words.meanings)}
+    return bool(said) and said <= {*topics} and not words.fields and {*words.others} <= {*LINKS, *DATE_WORDS, "leg"}
+
+
+def documented(heading: Heading) -> str:
+    """A header in our own words that is read as this one is."""
+    if heading.meanings or heading.party or heading.order:
+        return heading.means or str(heading.text)
+    scale = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}.get(heading.multiple)
+    period = {"y": "years", "m": "months", "w": "weeks", "d": "days"}.get(heading.period, heading.period)
+    aside = heading.unit or scale or period
+    return " ".join(
+        filter(None, [heading.leg, heading.field, heading.tenor.label if heading.tenor else "", aside and f"({aside})"])
+    )

@@ -1,0 +1,87 @@
+"""The fields of a table of trades."""
+
+from collections.abc import Sequence
+
+from mhw_xl.cells.tables.engine import PROBLEM, is_large_amount, is_total
+from mhw_xl.cells.tables.schema import Field, Heading, Holds, Repeats, Schema
+from mhw_xl.cells.values import words
+from mhw_xl.cells.values.details import is_rate
+from mhw_xl.cells.values.grid import Cell
+from mhw_xl.cells.vocabulary import trades as vocabulary
+from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings
+from mhw_xl.cells.vocabulary.meanings import MEANINGS
+
+from .claims import cell_reader
+from .legs import by_fixed_and_floating
+
+_KEPT, _MERGED = Repeats.KEPT, Repeats.MERGED
+
+_MAIN = (
+    Field("id", "id trade_id", Holds.NAME, loosely="trade ref"),
+    Field("product", "product", loosely="type instrument instrument_type trade_type deal_type taxonomy"),
+    Field("start", "start effective startdatum beginn début inizio inicio", Holds.TERM, _KEPT, "contract period"),
+    Field("expiry", "expiry option_expiry expiration exercise_date first_exercise verfall", Holds.TERM, _KEPT),
+    Field("tenor", "tenor swap_tenor swap_term laufzeit", Holds.TERM, _KEPT),
+    Field("end", "end termination enddatum", Holds.TERM, _KEPT),
+    Field("maturity", "maturity fälligkeit échéance scadenza vencimiento", Holds.TERM, _KEPT),
+    Field("strike", "strike strike_price", Holds.RATE, _MERGED, "rate coupon", leg="fixed"),
+    Field(
+        "side",
+        "side direction pay_rec pay_receive payer_receiver p/r cap_floor call_put put_call richtung sens",
+        repeats=_KEPT,
+        leg="fixed",
+    ),
+    Field(
+        "notional",
+        "notional nominal notionnel nozionale nocional nennwert",
+        Holds.AMOUNT,
+        _MERGED,
+        "amount size face",
+        resembles=is_large_amount,
+    ),
+    Field("index", "index index_tenor float_tenor floating_tenor benchmark indice", repeats=_KEPT, leg="float"),
+    Field("settlement", "settlement delivery", repeats=_KEPT),
+    Field("fixing", "fixing current_fixing", Holds.RATE, leg="float"),
+    Field("next_fixing", "next_fixing", Holds.RATE, leg="float"),
+    Field("currency", "currency ccy notional_currency währung devise divisa valuta_del_contratto", repeats=_KEPT),
+    Field("netting_set", "netting_set netting_set_id netting", Holds.NAME, Repeats.ALL_KEPT),
+    Field(
+        "counterparty",
+        "counterparty counterparty_id cpty client customer their kontrahent gegenpartei contrepartie controparte",
+        Holds.NAME,
+    ),
+    Field("lots", "lots qty quantity contracts", repeats=Repeats.ALL_KEPT),
+    PROBLEM,
+)
+
+
+def _holds(term: str) -> Holds:
+    return Holds.RATE if is_rate(term) or term == "cap" else _OTHER_FIGURES.get(term, Holds.WORDS)
+
+
+_OTHER_FIGURES = {"roll": Holds.DAY, "exercised": Holds.DAY, "notice": Holds.DAY, "fee": Holds.AMOUNT}
+
+
+def _sort_row(headings: Sequence[Heading], cells: Sequence[Cell]) -> str:
+    return "skip" if is_total(headings, cells) else ""
+
+
+_PHRASES = {topic: values for topic, values in MEANINGS.items() if topic != "vol_type"} | vocabulary.IN_HEADERS
+
+TRADES = Schema(
+    "trades",
+    (*_MAIN, *(Field(term, names, _holds(term), Repeats.ALL_KEPT) for term, names in vocabulary.TERMS.items())),
+    layouts=[{"product", "strike"}, {"product", "rate_or_spread"}],
+    advice="has no header row. Start it with id, product, start, tenor, strike, side, notional.",
+    optional=("notional", "index", "settlement", "expiry"),
+    phrases=(vocabulary.product_phrases, currency_meanings, index_meanings, _PHRASES),
+    topics={*MEANINGS, "product", "currency", "index"},
+    harmless=vocabulary.HARMLESS,
+    links=vocabulary.LINKS,
+    rates=["strike fixing next_fixing"],
+    key="product",
+    is_key=lambda cell: words.PRODUCT.get(words.key(cell)) is not None,
+    sort_row=_sort_row,
+    arrange=by_fixed_and_floating,
+    reader=cell_reader,
+)
