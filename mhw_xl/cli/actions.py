@@ -11,7 +11,7 @@ from mhw_xl import udfs
 from mhw_xl.cells import jobs
 from mhw_xl.cells.market.doubts import DOUBTS
 from mhw_xl.cells.values.fingerprint import fingerprint
-from mhw_xl.cells.values.grid import as_grid, is_error, label
+from mhw_xl.cells.values.grid import Grid, as_grid, is_error, label
 from mhw_xl.core.dates.currencies import EUR
 from mhw_xl.core.dates.serials import serial, to_date
 from mhw_xl.excel.addin import build, doctor, install
@@ -22,6 +22,7 @@ from mhw_xl.excel.files.stamp import stamp_of
 from mhw_xl.excel.illustration import BANNER, banner_of, illustration
 from mhw_xl.excel.saved.recalculation import saved_in, shipped
 from mhw_xl.excel.template.contents import TITLED
+from mhw_xl.excel.template.sheets import reading
 from mhw_xl.excel.template.sheets.shared import Job
 from mhw_xl.excel.upgrade import upgrade
 
@@ -81,18 +82,29 @@ def _target(arguments: argparse.Namespace, kind: str, suffix: str) -> Path:
 
 def upgrade_command(arguments: argparse.Namespace) -> int:
     target = _target(arguments, "upgraded", ".xlsm")
-    upgraded, left_behind = upgrade(arguments.workbook)
-    save(target, upgraded, arguments.force)
+    upgraded = upgrade(arguments.workbook)
+    save(target, upgraded.data, arguments.force)
     print(f"Wrote {target}, with the inputs and the stored model of {arguments.workbook}.")
-    print("Its numbers are as they were. Under a header with no unit, type a rate as 2.08% or 0.0208.")
-    if left_behind:
-        print("\nNot carried over, and still in the original:", *left_behind, sep="\n  ")
-    return 0
+    print("Its inputs are as they were. Under a header with no unit, type a rate as 2.08% or 0.0208.")
+    for heading, lines in (
+        (f"Written in the mappings on the {reading.SHEET} sheet:", upgraded.mapped),
+        ("Not carried over, and still in the original:", upgraded.left_behind),
+        ("Check these before you use it:", upgraded.changes),
+    ):
+        if lines:
+            print(f"\n{heading}", *lines, sep="\n  ")
+    return int(bool(upgraded.changes))
 
 
 def _announce(job: Job) -> None:
     wait = " (a large book takes a minute or more)" * (job.name == "Xva")
     print(f"Running {job.button}{wait}...", file=sys.stderr, flush=True)
+
+
+def _has_failed(name: str, grid: Grid) -> bool:
+    """What MHW_READ gives holds the user's own cells, and an error among those fails only what needs it."""
+    is_own = any(name in (each.result, each.listing) for each in reading.READINGS)
+    return is_error(grid[0][0]) if is_own else any(map(is_error, chain(*grid)))
 
 
 def run_command(arguments: argparse.Namespace) -> int:
@@ -115,7 +127,7 @@ def run_command(arguments: argparse.Namespace) -> int:
     saved = saved.with_tables(_announce)
     values = saved.values()
     save(target, build.report(saved, values, stamp), arguments.force)
-    failed = {name: values[name] for name in TITLED if saved.has(name) and any(map(is_error, chain(*values[name])))}
+    failed = {name: values[name] for name in TITLED if saved.has(name) and _has_failed(name, values[name])}
     if not is_error(values["Model"][0][0]):
         show_model([row for row in values["Model"] if len(row) > 1], {})
     if "Freshness" not in failed:
@@ -129,6 +141,10 @@ def run_command(arguments: argparse.Namespace) -> int:
         messages.setdefault(next(texts, "some cells are errors"), []).append(TITLED[name].title)
     for line in [*saved.warnings, *(f"{', '.join(titles)}: {message}" for message, titles in messages.items())]:
         print(f"mhw: {line}", file=sys.stderr)
+    if any(each.result in failed for each in reading.READINGS):
+        print(f"mhw: The mappings are on the workbook's {reading.SHEET} sheet.", file=sys.stderr)
+    if caution := values["MadeUpCredit"][0][0]:
+        print(caution)
     doubted = [row for row in values["BookPrices"] if any(words in str(row[-1]) for words in DOUBTS)]
     if doubted:
         more = f" See Book for {len(doubted) - 1} more." * (len(doubted) > 1)

@@ -1,7 +1,7 @@
 """The ribbon on a Mac, where xlwings can run a macro but not a worksheet function."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -15,12 +15,12 @@ from .addin.doctor import calculation
 from .files import sources
 from .saved.recalculation import Saved, gather, place
 from .template.contents import INPUTS, STORED, TITLED
-from .template.layout import GENERAL, QUOTE, Block
+from .template.layout import AMOUNT_HEADERS, DATE, DATE_HEADERS, GENERAL, MONEY, QUOTE, READ_RATE, AsRead, Block
 from .template.sheets.shared import JOBS, Job
 
 VALUES_SHEET = "MHW values"
 _MARK = "Values from MHW > Refresh. The next Refresh replaces this whole sheet."
-_UNCUT_ROWS = 1000
+_UNCUT_ROWS, _UNCUT_COLUMNS = 1000, 16
 
 
 def _flat(answer: Any) -> list[Any]:
@@ -52,7 +52,9 @@ def _contents(block: Any) -> list[Any]:
 def _cells(sheet: Any, address: str) -> Grid:
     block = sheet.range(address)
     if block.shape[0] > _UNCUT_ROWS:  # whole columns, or a page's reach
-        block = block.resize(max(min(block.shape[0], sheet.used_range.last_cell.row - block.row + 1), 1))
+        last, (height, width) = sheet.used_range.last_cell, block.shape
+        width = max(min(width, last.column - block.column + 1), min(width, _UNCUT_COLUMNS))
+        block = block.resize(max(min(height, last.row - block.row + 1), 1), width)
     cells, width = _contents(block), block.shape[1]
     return as_grid([cells[start : start + width] for start in range(0, len(cells), width)])
 
@@ -97,12 +99,28 @@ def _values_sheet(book: Any) -> Any:
     return sheet
 
 
+def _format_as_read(header: Cell, *cells: Cell) -> str:
+    """What the Reading sheet's conditional formats do, for a whole column. Futures' prices leave strikes plain."""
+    sizes = [abs(cell) for cell in cells if isinstance(cell, float)]
+    if header in AMOUNT_HEADERS:
+        return MONEY
+    if header in DATE_HEADERS:
+        return DATE if min(sizes, default=0) > 1000 else GENERAL
+    return READ_RATE if 0 < max(sizes, default=0) < 1 else GENERAL
+
+
+def _formats(block: Block, grid: Grid) -> Sequence[str]:
+    if isinstance(block, AsRead):
+        return [_format_as_read(*column) for column in zip(*grid, strict=True)]
+    return block.formats
+
+
 def _show(sheet: Any, column: int, title: str, block: Block, grid: Grid) -> None:
     sheet.range((4, column)).value = title
     sheet.range((4, column)).font.bold = True
     sheet.range((5, column)).value = _entered(grid)
     bottom = 4 + len(grid)
-    for at, number in enumerate(block.formats):
+    for at, number in enumerate(_formats(block, grid)):
         span = (
             ((5 + at, column + 1), (bottom, column + 1)) if block.by_row else ((5, column + at), (bottom, column + at))
         )

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
@@ -13,10 +14,21 @@ from .files.reading import UNCALCULATED, Workbook, read_workbook
 from .illustration import BANNER, banner_of
 from .saved.attachments import Attachments, attachments, procedures
 from .saved.formats import Contents, Format
+from .saved.mappings import with_mappings
 from .saved.recalculation import changed_formulas, format_of, place, saved_in
 from .template.contents import INPUTS, VERSION_NAME
 
 Position = tuple[int, int]
+
+
+class Upgraded(NamedTuple):
+    """The new workbook, with a line for each thing that it lacks, for what was written in its mappings, and for each
+    price or table that is no longer as it was."""
+
+    data: bytes
+    left_behind: list[str]
+    mapped: list[str]
+    changes: list[str]
 
 
 def _positions(book: Workbook, sheet: str, address: str) -> set[Position]:
@@ -110,14 +122,13 @@ def _left_in_vba(data: bytes, ours: Mapping[str, Sequence[str]]) -> Iterator[str
         yield from _line(f"Your VBA in {module}", [name for name in names if name.lower() not in known])
 
 
-def upgrade(path: Path) -> tuple[bytes, list[str]]:
-    """The new workbook, and a line for each thing that it lacks."""
+def upgrade(path: Path) -> Upgraded:
     book = read_workbook(path)
     saved = saved_in(book, path)
     original, data = format_of(book.names), path.read_bytes()
     broken = [name for name in original.inputs if name in INPUTS and not place(book.names, name)]
     defaults = {name: as_grid(INPUTS[name].default(saved.version)) for name in broken}
-    saved = saved.replaced(defaults)
+    saved, mapped, changes = with_mappings(saved.replaced(defaults))
     saved = saved.with_tables() if saved.version == 1 else saved  # it had them as formulas
     upgraded = build.template(saved=saved, banner=banner_of(book))
 
@@ -132,4 +143,4 @@ def upgrade(path: Path) -> tuple[bytes, list[str]]:
             lines += _left_attached(sheet, attached[sheet], contents.charts)
     lines += _line("Your defined names", _own_names(name for name in book.names if name.lower() not in ours))
     lines += _left_in_vba(data, original.procedures or procedures(upgraded))
-    return upgraded, lines
+    return Upgraded(upgraded, lines, mapped, changes)

@@ -14,7 +14,8 @@ from mhw_xl.excel.template.contents import FORMULAS, INPUTS, OUTPUTS
 from mhw_xl.udfs.registry import FUNCTIONS
 from tests.support.markets import ROOT
 
-UNCUT_SIZE = int(re.search(r"UNCUT_SIZE As Long = (\d+)", (ROOT / "workbook/vba/MhwRanges.cls").read_text())[1])
+_RANGES = (ROOT / "workbook/vba/MhwRanges.cls").read_text()
+UNCUT_SIZE, NARROW_SIZE = (int(re.search(rf"{word}_SIZE As Long = (\d+)", _RANGES)[1]) for word in ("UNCUT", "NARROW"))
 BLOCKS = INPUTS | OUTPUTS
 
 
@@ -44,12 +45,12 @@ class Sheet:
         grid, block = self.values[name], BLOCKS.get(name)
         if block is None or (name in OUTPUTS and not block.reach):
             return grid
-        height = max(block.height, block.reach)
+        height, width = max(block.height, block.reach), max(block.width, block.span)
+        assert len(grid) <= height and len(grid[0]) <= width, f"{name} overflows its range"
         if height > UNCUT_SIZE:
-            height = max(len(grid), 2)
-        assert len(grid) <= height and len(grid[0]) <= block.width, f"{name} overflows its range"
+            height, width = max(len(grid), 2), max(len(grid[0]), 2) if width > NARROW_SIZE else width
         rows = [[float(serial(cell)) if type(cell) is dt.date else cell for cell in row] for row in grid]
-        return [row + [None] * (block.width - len(row)) for row in rows + [[]] * (height - len(rows))]
+        return [row + [None] * (width - len(row)) for row in rows + [[]] * (height - len(rows))]
 
     def change(self, name, grid):
         """The seconds that it took."""

@@ -36,7 +36,7 @@ def upgraded(old, tmp_path):
 
     def run():
         old.save(tmp_path / "old.xlsx")
-        data, lines = upgrade(tmp_path / "old.xlsx")
+        data, lines, *_ = upgrade(tmp_path / "old.xlsx")
         (tmp_path / "new.xlsm").write_bytes(data)
         return tmp_path / "new.xlsm", lines
 
@@ -118,7 +118,7 @@ def test_a_formula_in_an_input_gives_its_value_and_a_picture_is_named(tmp_path):
         sheet.write_formula("E7", "=2*E8", None, 2e7)
         sheet.insert_image("T2", ROOT / "docs/template.png")
     (tmp_path / "old.xlsx").write_bytes(file.getvalue())
-    data, lines = upgrade(tmp_path / "old.xlsx")
+    data, lines, *_ = upgrade(tmp_path / "old.xlsx")
     assert lines == ["Pricer: formulas in input cells, whose values were carried: E7", "Pricer: objects: a picture"]
     assert openpyxl.load_workbook(io.BytesIO(data))["Pricer"]["E7"].value == 2e7
 
@@ -169,5 +169,5 @@ def test_an_old_workbook_is_judged_by_its_own_format(monkeypatch):
 @pytest.mark.slow
 def test_a_desk_demo_keeps_its_banner_which_is_not_the_users(tmp_path):
     (tmp_path / "desk.xlsm").write_bytes(build.template(banner=BANNER))
-    data, lines = upgrade(tmp_path / "desk.xlsm")
+    data, lines, *_ = upgrade(tmp_path / "desk.xlsm")
     assert lines == [] and {sheet["A3"].value for sheet in openpyxl.load_workbook(io.BytesIO(data))} == {BANNER}

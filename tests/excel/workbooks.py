@@ -81,7 +81,7 @@ def trimmed(grid):
 
 def lost(old, new):
     """The inputs of the old workbook's format that differ in the new one."""
-    names = template_format(old.version).inputs
+    names = template_format(old.version, old.is_mapped).inputs
     return [name for name in names if trimmed(old.inputs[name]) != trimmed(new.inputs[name])]
 
 

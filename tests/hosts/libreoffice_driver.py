@@ -17,6 +17,8 @@ from com.sun.star.connection import NoConnectException
 
 CONTENTS, ERRORS, VALUES = 31, 4, 1  # of CellFlags, FormulaResult and SearchType
 
+WIDEST = 24
+
 profile, file = sys.argv[1:]
 pipe = f"pipe,name=mhw{os.getpid()};urp"
 
@@ -70,15 +72,14 @@ class Book:
         enter(self._cells(name, *shape), formula)
 
     def cut(self, heights):
-        """Shortens the names that reach thousands of rows down, as every cell would go to Python."""
+        """Shortens the names that reach thousands of rows down, or far across, as every cell would go to Python."""
         self.document.enableAutomaticCalculation(False)
         self.read = list(heights)
         for name, rows in heights.items():
             whole = self._whole(name)
             if rows < whole.Rows.Count:
-                self.document.NamedRanges.getByName(name).Content = self._cells(
-                    name, rows, whole.Columns.Count
-                ).AbsoluteName
+                cells = self._cells(name, rows, min(whole.Columns.Count, WIDEST))
+                self.document.NamedRanges.getByName(name).Content = cells.AbsoluteName
         self._fill_blanks(self.read)
 
     def paste(self, pages, formulas, shapes):

@@ -8,7 +8,7 @@ from mhw_xl import udfs
 from mhw_xl.excel.desk import desk_inputs
 from mhw_xl.excel.template.sheets.shared import JOBS
 from tests.hosts.desk import same_cells
-from tests.support.markets import desk_market, one, records
+from tests.support.markets import ERROR, desk_market, one, records
 
 TODAY = dt.date(2026, 3, 16)
 QUOTES = ("OisQuotes", "IborQuotes", "Ibor3mQuotes")
@@ -74,6 +74,25 @@ def do_the_morning(desk):
 
     desk.run(JOBS["Scenarios"])
     assert _states(desk) == ["current", "stale", "current", "stale"]
+
+    _map_an_unknown_column(desk, pages["Trades"], book)
+
+
+def _map_an_unknown_column(desk, trades, prices):
+    """The same book from a system that has its own word for the notional, and gives it in thousands."""
+    at = trades[0].index("notional")
+    cells = ["Encours", *(row[at] / 1000 for row in trades[1:])]
+    desk.paste(Trades=[[*row[:at], cell, *row[at + 1 :]] for row, cell in zip(trades, cells, strict=True)])
+    [[error, message]] = desk.shown["BookPrices"]
+    said = " ".join(line for [line] in desk.shown["BookMessage"] if line)
+    assert error == ERROR and '"Encours"' in message and message in said and "Reading sheet" in said
+
+    listed = desk.shown["TradesByColumn"]
+    assert [row[0] for row in listed if not row[2]] == ["Encours"]
+    desk.paste(TradesMapping=[[*row[:2], row[2] or "notional (thousands)", row[3]] for row in listed])
+    same_cells(desk.shown["BookPrices"], prices)
+    assert [row[at] for row in desk.shown["ReadTrades"]] == [row[at] for row in trades]
+    assert not desk.shown["BookMessage"][0][0] and _states(desk) == ["current", "stale", "stale", "stale"]
 
 
 def calibrate_to_a_list(desk, name, mode):

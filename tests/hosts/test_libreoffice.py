@@ -1,6 +1,7 @@
 import pytest
 
 from mhw_xl.excel.template.contents import FORMULAS, INPUTS, OUTPUTS, STORED
+from mhw_xl.excel.template.sheets.reading import READINGS
 from mhw_xl.udfs.registry import FUNCTIONS
 from tests.hosts import calls, libreoffice
 from tests.hosts.desk import Desk
@@ -11,6 +12,7 @@ pytestmark = pytest.mark.slow
 
 READ = {name: block.height for name, block in (INPUTS | OUTPUTS).items() if name in INPUTS or block.reach}
 READ = {name: rows for name, rows in READ.items() if name not in STORED}  # no function is given those
+READ |= {reading.result: INPUTS[reading.page].height for reading in READINGS}
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,7 @@ from mhw_xl.excel.addin import vba
 from mhw_xl.excel.addin.xlwings_vba import server_command
 from mhw_xl.excel.files import sources
 from mhw_xl.excel.template.contents import FORMULAS
+from mhw_xl.excel.template.sheets.reading import READINGS
 from mhw_xl.excel.template.sheets.shared import JOBS
 from mhw_xl.udfs.registry import FUNCTIONS
 from tests.excel.workbooks import FORMAT_1, job_inputs, lookup, morning, trimmed, with_inputs
@@ -352,7 +353,15 @@ def enter(desk, job, inputs):
     """Types the inputs in, and puts what Excel would then calculate in the cells that the buttons read."""
     saved = with_inputs(**inputs)
     value = lookup(saved)
-    for name in (*inputs, "StoredModel", "Curves", "LiveModel", "Surface", job.now):
+    for name in (
+        *inputs,
+        "StoredModel",
+        "Curves",
+        "LiveModel",
+        "Surface",
+        *(each.result for each in READINGS),
+        job.now,
+    ):
         desk.paste(name, value(name))
     return saved
 

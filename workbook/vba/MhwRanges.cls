@@ -3,6 +3,7 @@
 Option Explicit
 
 Private Const UNCUT_SIZE As Long = 1000
+Private Const NARROW_SIZE As Long = 16
 
 Private Function IsArea(Optional argument As Variant) As Boolean
     If IsObject(argument) Then IsArea = argument.Areas.Count = 1
@@ -59,16 +60,28 @@ Private Function NeededLength(ByVal area As Range, ByVal isDown As Boolean) As L
     NeededLength = FilledLength(area, isDown)
 End Function
 
+' A range that is both long and wide holds a whole table, which need line up with no other.
+Private Function IsPage(ByVal area As Range) As Boolean
+    IsPage = area.Rows.Count > UNCUT_SIZE And area.Columns.Count > NARROW_SIZE
+End Function
+
 ' Each range's rows, or its columns. Long ones such as A:A end together on each sheet, so that they still line up.
 ' Two lines stay, as one would broadcast.
 Private Function CutLengths(arguments As Variant, ByVal isDown As Boolean) As Variant
-    Dim lengths() As Long, ends() As Long, homes() As String, i As Long, j As Long, needed As Long
+    Dim lengths() As Long, ends() As Long, homes() As String, i As Long, j As Long, needed As Long, isAlone As Boolean
     ReDim lengths(0 To UBound(arguments))
     ReDim ends(0 To UBound(arguments))
     ReDim homes(0 To UBound(arguments))
     For i = 0 To UBound(arguments)
-        If IsArea(arguments(i)) Then lengths(i) = Length(arguments(i), isDown)
-        If lengths(i) > UNCUT_SIZE Then
+        isAlone = False
+        If IsArea(arguments(i)) Then
+            lengths(i) = Length(arguments(i), isDown)
+            isAlone = IsPage(arguments(i))
+        End If
+        If isAlone Then
+            lengths(i) = FilledLength(arguments(i), isDown)
+            If lengths(i) < 2 Then lengths(i) = 2
+        ElseIf lengths(i) > UNCUT_SIZE Then
             homes(i) = arguments(i).Worksheet.Name
             ends(i) = FirstLine(arguments(i), isDown) + NeededLength(arguments(i), isDown)
         End If

@@ -148,9 +148,16 @@ Private Function IsSetTo(ByVal definedName As String, ByVal word As String) As B
     IsSetTo = LCase$(Trim$(Named(definedName).Text)) = word
 End Function
 
+' The name under which a page is priced: MHW_READ's result, or in a workbook with no Reading sheet the page itself.
+Private Function AsRead(ByVal page As String) As String
+    AsRead = IIf(Named("Read" & page) Is Nothing And Named(page & "Mapping") Is Nothing, page, "Read" & page)
+End Function
+
 ' The formulas of the stored tables. Python has them too, in the template's sheets, and a test holds the two together.
 Private Function SlowTable(ByVal definedName As String) As Variant
-    Dim model As String, called As String, arguments As Variant
+    Dim model As String, called As String, arguments As Variant, trades As Object, fixings As Object
+    Set trades = Named(AsRead("Trades"))
+    Set fixings = Named(AsRead("Fixings"))
     model = IIf(IsSetTo("CalibrationMode", "live"), "LiveModel", "StoredModel")
     Select Case definedName
         Case "GammaProfile"
@@ -159,15 +166,14 @@ Private Function SlowTable(ByVal definedName As String) As Variant
         Case "Scenarios"
             If IsSetTo("MarkTo", "market") Then model = "Surface"
             called = "MHW_SCENARIOS"
-            arguments = Array(Named("Curves"), Named(model), Named("Trades"), Named("Shifts"), "", Named("Fixings"))
+            arguments = Array(Named("Curves"), Named(model), trades, Named("Shifts"), "", fixings)
         Case "Xva"
             called = "MHW_XVA"
-            arguments = Array(Named("Curves"), Named(model), Named("Trades"), Named("Credit"), Named("XvaOptions"), _
-                Named("Fixings"))
+            arguments = Array(Named("Curves"), Named(model), trades, Named(AsRead("Credit")), Named("XvaOptions"), _
+                fixings)
         Case "Exposure"
             called = "MHW_EXPOSURE"
-            arguments = Array(Named("Curves"), Named(model), Named("Trades"), "", Named("ExposureOptions"), _
-                Named("Fixings"))
+            arguments = Array(Named("Curves"), Named(model), trades, "", Named("ExposureOptions"), fixings)
     End Select
     SlowTable = Bridge.Answer(called, arguments, ActiveWorkbook.Date1904)
 End Function
@@ -182,8 +188,8 @@ Private Sub RunJob(ByVal job As String)
     targets = Split(IIf(job = "Xva", "Xva Exposure", IIf(job = "Gamma", "GammaProfile", job)), " ")
     If Not HasNames(targets) Then Exit Sub
     If Not HasNames(Array(job & "Inputs", "Curves", "Vols", "CalibrationOptions", "CalibrationMode", "StoredModel", _
-        "LiveModel", "MarkTo", "Surface", "Trades", "Fixings", "Shifts", "Credit", "XvaOptions", _
-        "ExposureOptions")) Then Exit Sub
+        "LiveModel", "MarkTo", "Surface", AsRead("Trades"), AsRead("Fixings"), "Shifts", AsRead("Credit"), _
+        "XvaOptions", "ExposureOptions")) Then Exit Sub
     For i = 0 To UBound(targets)
         If Not MayReplace(Named(targets(i)), targets(i)) Then Exit Sub
     Next i

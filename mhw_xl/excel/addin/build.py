@@ -10,6 +10,7 @@ from typing import Any
 from mhw_xl.cells.values.grid import Grid
 from mhw_xl.excel.files.stamp import PROPERTY
 from mhw_xl.excel.saved.recalculation import Saved, shipped
+from mhw_xl.excel.template.sheets import reading
 from mhw_xl.excel.template.writer import new_workbook, write_sheets
 
 from . import vba
@@ -44,7 +45,7 @@ def template(macros: bool = True, saved: Saved | None = None, banner: str = "") 
 def report(saved: Saved, values: Mapping[str, Grid], stamp: str) -> bytes:
     def fill(book: Any) -> None:
         book.set_custom_property(PROPERTY, stamp)
-        write_sheets(book, values, False, saved.warnings)
+        write_sheets(book, values, False, saved.warnings, ["Help"] + [reading.SHEET] * (not saved.is_mapped))
 
     return _package(fill, is_1904=saved.is_1904)
 

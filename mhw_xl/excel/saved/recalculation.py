@@ -11,7 +11,16 @@ from xlsxwriter.utility import xl_range
 from mhw_xl.cells.values.grid import ERROR, Grid, Table, as_grid, date_system, is_empty, located
 from mhw_xl.core.errors import MhwError
 from mhw_xl.excel.files.reading import Workbook, position, read_workbook
-from mhw_xl.excel.template.contents import CALIBRATE, FORMAT_VERSION, FORMULAS, INPUTS, STORED, VERSION_NAME
+from mhw_xl.excel.template.contents import (
+    CALIBRATE,
+    FORMAT_VERSION,
+    FORMULAS,
+    INPUTS,
+    MAPPINGS,
+    STORED,
+    UNMAPPED,
+    VERSION_NAME,
+)
 from mhw_xl.excel.template.formula import Lookup, lookup_in
 from mhw_xl.excel.template.sheets.shared import JOBS, Job
 from mhw_xl.udfs.formula_text import without_paths
@@ -27,17 +36,23 @@ _REFERENCE = re.compile(
 @dataclass(frozen=True)
 class Saved:
     """A template's inputs, and what its reader should know: the formulas that are no longer the template's, and what
-    was pasted past the edge of an input. `version` is the format of the workbook that they came from."""
+    was pasted past the edge of an input. `version` is the format of the workbook that they came from. If
+    that `is_mapped`, it reads its pages through MHW_READ."""
 
     inputs: Mapping[str, Grid]
     is_1904: bool = False
     warnings: tuple[str, ...] = ()
     version: int = FORMAT_VERSION
+    is_mapped: bool = True
 
     @cached_property
     def _lookup(self) -> Lookup:
         """Each formula is calculated once, whoever asks for it."""
-        return lookup_in(FORMULAS, self.inputs)
+        return lookup_in(FORMULAS if self.is_mapped else FORMULAS | UNMAPPED, self.inputs)
+
+    def value(self, name: str) -> Grid:
+        with date_system(self.is_1904):
+            return self._lookup(name)
 
     def values(self) -> dict[str, Grid]:
         """The inputs and the value of every formula, by name."""
@@ -64,7 +79,7 @@ class Saved:
 
     def has(self, name: str) -> bool:
         """Whether the workbook's own format has this input or output."""
-        own = template_format(self.version)
+        own = template_format(self.version, self.is_mapped)
         return name in own.inputs or name in own.formulas
 
     def jobs(self) -> list[Job]:
@@ -106,9 +121,13 @@ def _version(names: Mapping[str, str]) -> int:
     return int(version)
 
 
+def _is_mapped(names: Mapping[str, str]) -> bool:
+    return _version(names) > 2 and any(name in names for name in MAPPINGS)
+
+
 def format_of(names: Mapping[str, str]) -> Format:
     """The format that a workbook with these defined names was made in."""
-    return template_format(_version(names))
+    return template_format(_version(names), _is_mapped(names))
 
 
 def place(names: Mapping[str, str], name: str, corner: bool = False) -> tuple[str, str] | None:
@@ -148,6 +167,13 @@ def _overflows(names: Mapping[str, str], cells: Callable[[str, str], Grid]) -> t
     return tuple(warnings)
 
 
+def _narrowed(grid: Grid, width: int) -> Grid:
+    """Without the blank columns after the first `width`."""
+    beyond = (row for row in grid if row[width:].count(None) < len(row) - width)
+    width = max((at + 1 for row in beyond for at, cell in enumerate(row) if cell is not None), default=width)
+    return tuple(row[:width] for row in grid)
+
+
 def gather(
     names: Mapping[str, str], cells: Callable[[str, str], Grid], formula: Callable[[str, str], str], is_1904: bool
 ) -> Saved:
@@ -162,14 +188,15 @@ def gather(
         if name not in present:
             inputs[name] = as_grid(block.default(_version(names)))
         elif where := place(names, name):
-            inputs[name] = cells(*where)
+            inputs[name] = _narrowed(cells(*where), block.width) if block.span else cells(*where)
         elif name in needed:
             raise MhwError(f"the name {name} no longer refers to cells. Restore it in Formulas > Name Manager.")
         else:
             inputs[name] = (("#REF!",),)
     lost = changed_formulas(names, formula)
     warning = f"The workbook's own formula differs at {', '.join(lost)}. These results follow the template's formula."
-    return Saved(inputs, is_1904, (warning,) * bool(lost) + _overflows(names, cells), _version(names))
+    warnings = (warning,) * bool(lost) + _overflows(names, cells)
+    return Saved(inputs, is_1904, warnings, _version(names), _is_mapped(names))
 
 
 def saved_in(book: Workbook, path: Path) -> Saved:

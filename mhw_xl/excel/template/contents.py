@@ -1,6 +1,6 @@
 """The template's sheets in order, and its format. Saved workbooks are read by the names in them, so those stay."""
 
-from .formula import Formula, call, name, switch
+from .formula import Formula, call, constant, name, switch
 from .layout import Input, Output, Stored
 from .sheets.bonds import bonds_sheet
 from .sheets.book import book_sheet, fixings_sheet
@@ -10,11 +10,12 @@ from .sheets.help import help_sheet
 from .sheets.market import market_sheet
 from .sheets.model import model_sheet
 from .sheets.pricer import pricer_sheet
+from .sheets.reading import READINGS, reading_sheet
 from .sheets.risk import risk_sheet, scenarios_sheet
 from .sheets.shared import CALIBRATION
 from .sheets.vanillas import vanillas_sheet
 from .sheets.vols import caps_sheet, smile_sheet, surface_sheet, vols_sheet
-from .sheets.workings import workings_sheet
+from .sheets.workings import PRINTS, workings_sheet
 from .sheets.xva import credit_sheet, xva_sheet
 
 FORMAT_VERSION = 3
@@ -34,6 +35,7 @@ SHEETS = [
     caps_sheet(),
     fixings_sheet(),
     credit_sheet(),
+    reading_sheet(),
     curves_sheet(),
     surface_sheet(),
     gamma_sheet(),
@@ -60,4 +62,16 @@ CHOSEN = {
 """The names that are formulas."""
 
 FORMULAS: dict[str, Formula] = CHOSEN | {defined: part.formula for defined, part in OUTPUTS.items()}
+MAPPINGS = [reading.mapping for reading in READINGS]
+UNMAPPED: dict[str, Formula] = {
+    **{reading.result: name(reading.page) for reading in READINGS},
+    **{defined: constant("") for reading in READINGS for defined in (reading.listing, reading.fault)},
+    **{
+        defined: call("MHW_FINGERPRINT", *(each for each in inputs if each not in MAPPINGS))
+        for defined, inputs in PRINTS.items()
+    },
+    "MadeUpCredit": constant(""),
+}
+"""In place of `FORMULAS`, for a workbook from before the Reading sheet. Its functions take the pages as they are."""
+
 CALIBRATE = call("MHW_CALIBRATE", "Curves", *CALIBRATION)

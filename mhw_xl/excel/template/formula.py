@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from mhw_xl.cells.values.dates import as_date
-from mhw_xl.cells.values.grid import ERROR, Grid, as_grid, attempt, clean, date_offset, is_blank, is_error
+from mhw_xl.cells.values.grid import ERROR, Grid, as_grid, attempt, clean, date_offset, is_blank, is_empty, is_error
 from mhw_xl.core.dates.serials import to_date
 from mhw_xl.udfs.registry import FUNCTIONS
 
@@ -53,6 +53,50 @@ def or_else(cell: str, default: str) -> Formula:
         f'IF(TRIM({cell})="",{default},{cell})',
         lambda lookup: lookup(default if is_blank(lookup(cell)[0][0]) else cell),
     )
+
+
+def unless_empty(table: str, then: Formula) -> Formula:
+    return Formula(
+        f'IF(COUNTA({table})=0,"",{then.text})',
+        lambda lookup: as_grid("") if is_empty(lookup(table)) else then.value(lookup),
+    )
+
+
+def if_failed(table: str, opening: str) -> Formula:
+    """A failed table's message, after some words and before a space."""
+
+    def value(lookup: Lookup) -> Grid:
+        first = lookup(table)[0]
+        return as_grid(f"{opening}{first[1]} " if is_error(first[0]) else "")
+
+    return Formula(f'IF(ISERROR(INDEX({table},1,1)),"{opening}"&INDEX({table},1,2)&" ","")', value)
+
+
+def if_found(table: str, cell: str, text: str) -> Formula:
+    """Some text, if a table has such a cell."""
+
+    def value(lookup: Lookup) -> Grid:
+        texts = (each.lower() for row in lookup(table) for each in row if isinstance(each, str))
+        return as_grid(text * (cell.lower() in texts))
+
+    return Formula(f'IF(COUNTIF({table},"{cell}")>0,"{text}","")', value)
+
+
+def in_lines(cell: str, starts: str, length: int, count: int) -> Formula:
+    """A text down a column, broken at the first space after each of `starts`, which are `length` apart from 1.
+
+    A cell that wraps would not do: Excel keeps a row's height when a formula's result changes.
+    """
+
+    def value(lookup: Lookup) -> Grid:
+        text = str(lookup(cell)[0][0])
+        spaced = f" {text}{' ' * length * count}"
+        firsts = (int(start) - 1 for start, *_ in lookup(starts) if isinstance(start, float))
+        lines = (spaced[spaced.find(" ", at) : spaced.find(" ", at + length)] for at in firsts)
+        return as_grid([[" ".join(line.split())] for line in lines] if text else "")
+
+    first, last = (f'FIND(" "," "&{cell}&REPT(" ",{length * count}),{at})' for at in (starts, f"{starts}+{length}"))
+    return Formula(f'IF({cell}="","",TRIM(MID(" "&{cell},{first},{last}-{first})))', value)
 
 
 def _typed(lookup: Lookup, cell: str, unit: str) -> str | None:

@@ -26,9 +26,12 @@ TINY = "0.0E+00"
 
 @dataclass(frozen=True)
 class Label:
+    """One with a `link` leads to that defined name, and is left out of a report."""
+
     cell: str
     text: str
     style: str = "label"
+    link: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,8 @@ class Block:
     """A named rectangle from `cell`, with a number format a column, or a row where `by_row` is set.
 
     `room` is its height with the spare rows. Nothing stands below an output that can grow. A `heat` map is shaded by
-    its figures. With a `reach`, its name covers that many rows. The range is fixed, because Excel recalculates one that
-    ends in INDEX whenever the file opens.
+    its figures. With a `reach`, its name covers that many rows, and with a `span` that many columns. The range is
+    fixed, because Excel recalculates one that ends in INDEX whenever the file opens.
     """
 
     name: str
@@ -49,6 +52,7 @@ class Block:
     heat: bool = False
     two_line_header: bool = False
     reach: int = 0
+    span: int = 0
 
     @property
     def height(self) -> int:
@@ -109,18 +113,35 @@ class Output(Block):
     """A formula that spills from `cell`.
 
     If others read it, it has a `reach` that no result can exceed; else its name is just that cell. A `bounded` one
-    never needs more than its room, and a `bare` one drops the message beside an error.
+    never needs more than its room, and a `bare` one drops the message beside an error. One that `is_warning` is red
+    text, and blank while all is well.
     """
 
     formula: "Formula"
     title: str
     bounded: bool = False
     bare: bool = False
+    is_warning: bool = False
 
     @property
     def width(self) -> int:
         """Any of our functions can fail, as an error with its message beside it."""
         return max(super().width, 2 if "MHW_" in self.formula.text and not self.bare else 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AsRead(Output):
+    """A result of MHW_READ. Its columns come and go, so each takes its number format from its header."""
+
+    @property
+    def width(self) -> int:
+        return self.span
+
+
+DATE_HEADERS = ("Date", "start", "tenor", "expiry", "start_date", "expiry_date", "end", "maturity", "exercised")
+AMOUNT_HEADERS = ("notional", "threshold")
+READ_RATE = "0.00###%"
+"""In a table as read, for any other number under 1."""
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_empty, is_error, s
 from .arrangement import arranged
 from .charts import add_chart
 from .contents import CHOSEN, FORMAT_VERSION, SHEETS, SWITCHES, VERSION_NAME
-from .layout import DATE, GENERAL, TIME, Block, Chart, Input, Label, Output, Sheet, Stored
-from .shading import add_shading
+from .layout import DATE, GENERAL, TIME, AsRead, Block, Chart, Input, Label, Output, Sheet, Stored
+from .shading import HEADER_STYLE, INPUT_STYLE, NAVY, add_shading
 
 _EXCEL_ERRORS = ("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A")
 _STATUS_ROW = 4
@@ -26,18 +26,18 @@ _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _WOULD_BE_PARSED = re.compile(
     rf"[=+\-@'#].*|true|false|(?=.*\d)([\d\s.,:/%$()e+-]|[ap]m|{_MONTH})+", re.IGNORECASE | re.DOTALL
 )
-_NAVY = "#1F3864"
 _STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 16, "font_color": _NAVY},
+    "title": {"bold": True, "font_size": 16, "font_color": NAVY},
     "note": {"italic": True, "font_color": "#595959"},
     "aside": {"italic": True, "font_color": "#595959", "align": "left", "indent": 1},
     "warning": {"bold": True, "font_color": "#C00000"},
-    "section": {"bold": True, "font_color": _NAVY, "font_size": 12},
+    "section": {"bold": True, "font_color": NAVY, "font_size": 12},
     "label": {"bold": True},
     "text": {},
+    "link": {"font_color": "#0563C1", "underline": 1},
     "caption": {"font_color": "#595959", "font_size": 9, "align": "right"},
-    "header": {"bold": True, "font_color": "white", "bg_color": _NAVY, "align": "right"},
-    "input": {"bg_color": "#FFF9E5", "font_color": "#0000C0", "border": 1, "border_color": "#E3DAB8", "align": "right"},
+    "header": HEADER_STYLE | {"align": "right"},
+    "input": INPUT_STYLE | {"align": "right"},
     "output": {},
 }
 
@@ -79,9 +79,11 @@ def _without_padding(grid: Grid) -> Grid:
 
 
 class _Writer:
-    def __init__(self, book: xlsxwriter.Workbook, values: Mapping[str, Grid], live: bool) -> None:
+    def __init__(
+        self, book: xlsxwriter.Workbook, values: Mapping[str, Grid], live: bool, without: Sequence[str]
+    ) -> None:
         self.book, self.values, self.live = book, values, live
-        self.layouts = [arranged(sheet, values) for sheet in SHEETS if live or sheet.name != "Help"]
+        self.layouts = [arranged(sheet, values) for sheet in SHEETS if sheet.name not in without]
         self._blocks = {
             part.name: (sheet.name, part) for sheet in self.layouts for part in sheet.parts if isinstance(part, Block)
         }
@@ -94,6 +96,10 @@ class _Writer:
         return self._formats[key]
 
     def cell_style(self, block: Block, row: int, column: int, value: Cell) -> Any:
+        if isinstance(block, AsRead):
+            return self.style("output", align="left")
+        if isinstance(block, Output) and block.is_warning:
+            return self.style("warning")
         is_typed = isinstance(block, Input) and not block.quiet
         kind = "input" if is_typed and self.live else "output"
         if block.by_row:
@@ -132,7 +138,7 @@ class _Writer:
     def block(self, sheet: Any, block: Block) -> None:
         top, left = xl_cell_to_rowcol(block.cell)
         grid = self.values[block.name] if self.live else _without_padding(self.values[block.name])
-        width = max(block.width, len(grid[0]))
+        width = max(len(block.formats) if isinstance(block, AsRead) else block.width, len(grid[0]))
         height = max(len(grid), block.room if self.live else 0)
         failed = is_error(grid[0][0]) and len(grid) == 1 and isinstance(block, Output | Stored)
         rows = [(*cells, *[None] * (width - len(cells))) for cells in grid]
@@ -155,6 +161,10 @@ class _Writer:
             self.fold(
                 sheet, left + block.unfolded, left + width, is_empty(tuple(row[block.unfolded :] for row in rows))
             )
+        if isinstance(block, AsRead):  # for the rows that it may spill into
+            widths = self.widths(sheet)
+            for column in range(left, left + block.width):
+                sheet.set_column(column, column, widths[column], self.style("output", align="left"))
         add_shading(self.book, sheet, block, (top, left), (height, width), self.live)
         if block.by_row:
             sheet.set_row(top + _STATUS_ROW, 62)
@@ -163,9 +173,12 @@ class _Writer:
         if self.live:
             self.define(sheet, block, top, left, height, width)
 
+    def widths(self, sheet: Any) -> Sequence[float]:
+        return next(layout.widths for layout in self.layouts if layout.name == sheet.name)
+
     def fold(self, sheet: Any, first: int, end: int, is_hidden: bool) -> None:
         """Groups some columns under a + or a −, which stands over the next one."""
-        widths = next(layout.widths for layout in self.layouts if layout.name == sheet.name)
+        widths = self.widths(sheet)
         for column in range(first, end):
             sheet.set_column(column, column, widths[column], None, {"level": 1, "hidden": is_hidden})
         sheet.set_column(end, end, widths[end], None, {"collapsed": is_hidden})
@@ -173,7 +186,7 @@ class _Writer:
     def define(self, sheet: Any, block: Block, top: int, left: int, height: int, width: int) -> None:
         if isinstance(block, Output):
             height, width = (block.reach, block.width) if block.reach else (1, 1)
-        bottom, right = top + max(height, block.reach) - 1, left + width - 1
+        bottom, right = top + max(height, block.reach) - 1, left + max(width, block.span) - 1
         self.book.define_name(block.name, f"={sheet.name}!{xl_range_abs(top, left, bottom, right)}")
         for where, choices in block.choices.items() if isinstance(block, Input) else ():
             rows, column = (
@@ -194,7 +207,7 @@ class _Writer:
         sheet.fit_to_pages(1, 0)
         if layout.frozen:
             sheet.freeze_panes(layout.frozen)
-        sheet.ignore_errors({"number_stored_as_text": "A1:AZ20000"})
+        sheet.ignore_errors({"number_stored_as_text": "A1:KZ20000"})
         for column, width in enumerate(layout.widths):
             sheet.set_column(column, column, width)
         sheet.set_row(0, 24)
@@ -205,7 +218,10 @@ class _Writer:
         if warnings:
             sheet.write_string("A3", " ".join(warnings), self.style("warning"))
         for part in layout.parts:
-            if isinstance(part, Label):
+            if isinstance(part, Label) and part.link:
+                if self.live:
+                    sheet.write_url(part.cell, f"internal:{part.link}", self.style(part.style), part.text)
+            elif isinstance(part, Label):
                 sheet.write_string(part.cell, part.text, self.style(part.style))
             elif isinstance(part, Chart):
                 add_chart(self.book, sheet, part, self._blocks, self.values)
@@ -214,9 +230,14 @@ class _Writer:
 
 
 def write_sheets(
-    book: xlsxwriter.Workbook, values: Mapping[str, Grid], live: bool, warnings: Sequence[str] = ()
+    book: xlsxwriter.Workbook,
+    values: Mapping[str, Grid],
+    live: bool,
+    warnings: Sequence[str] = (),
+    without: Sequence[str] = (),
 ) -> None:
-    writer = _Writer(book, values, live)
+    """`without` are the sheets to leave out."""
+    writer = _Writer(book, values, live, without)
     for layout in writer.layouts:
         writer.sheet(layout, warnings)
     if live:

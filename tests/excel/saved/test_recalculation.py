@@ -60,7 +60,7 @@ def test_every_pasted_trade_is_read(built, tmp_path, count):
 def test_cells_just_outside_each_page_are_warned_of(built, tmp_path, side):
     book, pages = openpyxl.load_workbook(built / "mhw.xlsm"), [block for block in INPUTS.values() if block.page]
     for page in pages:
-        height, width = max(page.height, page.reach), page.width
+        height, width = max(page.height, page.reach), max(page.width, page.span)
         cell(book, page.name, *((height - 1, width) if side == "right" else (height, width - 1))).value = 1.0
     book.save(tmp_path / "over.xlsx")
     warned = [warning.split()[3] for warning in read_saved(tmp_path / "over.xlsx").warnings]

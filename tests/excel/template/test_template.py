@@ -11,6 +11,7 @@ import pytest
 from openpyxl.utils.cell import range_boundaries
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from mhw_xl.cells.credit.names import MOST_ROWS
 from mhw_xl.cells.market.quotes.reading import MOST_QUOTES
 from mhw_xl.cells.market.vols.layouts import MOST_VOLS
 from mhw_xl.cells.trades.fields import MOST_TRADES
@@ -61,6 +62,7 @@ def test_a_name_that_is_read_covers_the_longest_result(built):
     curves = 1 + 3 * (1 + MOST_QUOTES)
     longest = {"Curves": curves, "ExampleCurves": curves, "BookPrices": MOST_TRADES + 1, "LiveModel": MOST_VOLS + 20}
     longest |= {"Fit": MOST_VOLS + 1, "Ladder": curves + MOST_VOLS, "Surface": 2 * MOST_VOLS + 100}
+    longest |= {"ReadTrades": MOST_TRADES + 2, "ReadFixings": INPUTS["Fixings"].reach, "ReadCredit": MOST_ROWS + 2}
     longest["ForwardYears"] = len(INPUTS["ForwardSteps"].values)
     assert set(longest) == {name for name, block in OUTPUTS.items() if block.reach}
     values = shipped().values()

@@ -19,6 +19,7 @@ from mhw_xl.excel.template.layout import (
 )
 
 from .book import PRICE_FORMATS, TRADE_CHOICES, TRADE_HEADER
+from .reading import FIXINGS
 from .shared import NO_OPTIONS, SIDES, shown
 
 _TENORS = ("1y", "2y", "3y", "5y", "7y", "9y", "10y", "15y", "20y", "30y")
@@ -78,7 +79,7 @@ def _ticket() -> list[Part]:
         Input("Ticket", "A17", general(len(ticket[0])), True, 2, values=ticket, choices=TRADE_CHOICES),
     ]
     for column, source, model in (("A", "Model", "Model"), ("H", "Market", "Surface")):
-        price = call("MHW_BOOK", "Curves", model, "Ticket", NO_OPTIONS, "Fixings")
+        price = call("MHW_BOOK", "Curves", model, "Ticket", NO_OPTIONS, FIXINGS.result)
         title = f"Ticket on the {source.lower()}"
         parts += [
             Label(f"{column}20", title),
@@ -86,7 +87,7 @@ def _ticket() -> list[Part]:
                 f"TicketOn{source}", f"{column}21", PRICE_FORMATS, True, 2, formula=price, title=title, bounded=True
             ),
         ]
-    flows = call("MHW_CASHFLOWS", "Curves", "Ticket", NO_OPTIONS, "Fixings")
+    flows = call("MHW_CASHFLOWS", "Curves", "Ticket", NO_OPTIONS, FIXINGS.result)
     styles = (GENERAL, GENERAL, *[DATE] * 4, MONEY, "0.0000", FINE_RATE, MONEY, FACTOR, MONEY, GENERAL)
     return [
         *parts,

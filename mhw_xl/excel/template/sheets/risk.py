@@ -4,12 +4,13 @@ from mhw_xl.cells.market.vols.layouts import MOST_VOLS
 from mhw_xl.excel.template.formula import Formula, call, switch, view
 from mhw_xl.excel.template.layout import GENERAL, MONEY, Chart, Input, Label, Output, Part, Series, Sheet, Stored
 
+from .reading import FIXINGS, TRADES
 from .shared import BLUE, GREEN, HEAT_COLUMNS, LONGEST_CURVES, NO_OPTIONS, RED, input_cell, job_state, shown
 
 
 def _ladder(model: str, vols: Formula | str = NO_OPTIONS) -> Formula:
     """A refit takes its options from the model table. Passed here, `settlement` would also apply to the book."""
-    return call("MHW_RISK", "Curves", model, "Trades", vols, NO_OPTIONS, "Fixings")
+    return call("MHW_RISK", "Curves", model, TRADES.result, vols, NO_OPTIONS, FIXINGS.result)
 
 
 def risk_sheet() -> Sheet:
@@ -46,7 +47,7 @@ def risk_sheet() -> Sheet:
 
 def scenarios_sheet() -> Sheet:
     shifts = [[float(shift)] for shift in (-100, -50, -25, -10, 0, 10, 25, 50, 100)]
-    values = call("MHW_SCENARIOS", "Curves", "Marks", "Trades", "Shifts", NO_OPTIONS, "Fixings")
+    values = call("MHW_SCENARIOS", "Curves", "Marks", TRADES.result, "Shifts", NO_OPTIONS, FIXINGS.result)
     series = [Series("P&L", ("Scenarios", 0), ("Scenarios", 2), BLUE, "circle")]
     parts: list[Part] = [
         *job_state("Scenarios", "A4", "B4"),

@@ -29,6 +29,8 @@ LONGEST_CURVES = 2000
 CALIBRATION = ("Vols", "CalibrationOptions")
 NO_OPTIONS = constant("")
 HEAT_COLUMNS = 22
+LINE_LENGTH, MOST_LINES = 64, 100
+"""Of a message on the Book sheet."""
 
 
 class Job(NamedTuple):
@@ -63,8 +65,9 @@ def input_cell(defined: str, cell: str, value: object, choices: tuple[str, ...] 
     return Input(defined, cell, general(1), values=[[value]], choices={0: choices} if choices else {})
 
 
-def page(defined: str, cell: str, columns: int, room: int, values: Table, reach: int = 0) -> Input:
-    return Input(defined, cell, general(columns), True, room, reach=reach, values=values, page=True, has_dates=True)
+def page(defined: str, cell: str, columns: int, room: int, values: Table, reach: int = 0, span: int = 0) -> Input:
+    formats = general(columns)
+    return Input(defined, cell, formats, True, room, reach=reach, span=span, values=values, page=True, has_dates=True)
 
 
 def folded(block: Input, columns: int, beside: str) -> list[Part]:

@@ -18,25 +18,26 @@ from mhw_xl.excel.template.formula import (
 )
 from mhw_xl.excel.template.layout import FACTOR, FINE_RATE, GENERAL, MONEY, Input, Label, Output, Part, Sheet
 
-from .shared import CURVE_FORMATS, CURVE_WIDTHS, JOBS, LONGEST_CURVES
+from .reading import CREDIT, FIXINGS, TRADES
+from .shared import CURVE_FORMATS, CURVE_WIDTHS, JOBS, LINE_LENGTH, LONGEST_CURVES, MOST_LINES
 from .vanillas import if_asked
 
 _STEPS = 240
 # Apart, so that a changed quote does not send the book to Python once more.
-_PRINTS = {
+PRINTS = {
     "QuotesPrint": ("ValueDate", "CurveOptions", "OisQuotes", "IborQuotes", "Ibor3mQuotes"),
     "VolsPrint": ("Vols", "CalibrationOptions"),
     "ModelPrint": ("CalibrationMode", "StoredModel"),
     "MarksPrint": ("MarkTo", "Smile", "CapVols"),
-    "BookPrint": ("Trades", "Fixings"),
+    "BookPrint": ("Trades", "Fixings", TRADES.mapping, FIXINGS.mapping),
     "ShiftsPrint": ("Shifts",),
-    "CreditPrint": ("Credit", "XvaOptions", "ExposureOptions"),
+    "CreditPrint": ("Credit", "XvaOptions", "ExposureOptions", CREDIT.mapping),
 }
 _FIRST_COLUMN = 5
 
 
 def _cells() -> Iterator[Part]:
-    cells = {name: call("MHW_FINGERPRINT", *inputs) for name, inputs in _PRINTS.items()}
+    cells = {name: call("MHW_FINGERPRINT", *inputs) for name, inputs in PRINTS.items()}
     cells |= {job.now: joined(*job.inputs) for job in JOBS.values()} | {"NextDecember": next_december()}
     for row, (name, formula) in enumerate(cells.items(), 5):
         yield Label(f"A{row}", name, "text")
@@ -44,6 +45,17 @@ def _cells() -> Iterator[Part]:
     for row, job in enumerate(JOBS.values(), 5 + len(cells)):
         yield Label(f"A{row}", job.then, "text")
         yield Input(job.then, f"B{row}", [GENERAL], quiet=True)
+
+
+def _message(top: int) -> list[Part]:
+    """What the Book sheet's lines are made from."""
+    starts: Table = [[1.0 + LINE_LENGTH * line] for line in range(MOST_LINES)]
+    return [
+        Label(f"A{top}", "Book's message", "section"),
+        TRADES.fault_cell(f"A{top + 1}"),
+        Output("BookFault", f"A{top + 2}", [GENERAL], formula=joined(TRADES.fault, FIXINGS.fault), title=""),
+        Input("LineStarts", f"A{top + 3}", ["0"], values=starts, quiet=True),
+    ]
 
 
 def _on_curve(years: str, curve: str, measure: str) -> Formula:
@@ -75,7 +87,7 @@ def _columns() -> list[tuple[str, str, str, Formula | Table]]:
 
 
 def workings_sheet() -> Sheet:
-    parts: list[Part] = [Label("A4", "Fingerprints", "section"), *_cells()]
+    parts: list[Part] = [Label("A4", "Fingerprints", "section"), *_cells(), *_message(24)]
     for at, (name, title, style, content) in enumerate(_columns(), _FIRST_COLUMN - 1):
         column = xl_col_to_name(at)
         parts.append(Label(f"{column}4", title, "header"))
