@@ -9,6 +9,7 @@ import formualizer
 import openpyxl
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import to_excel
+from xlsxwriter.utility import xl_range_abs
 
 from mhw_xl.cells.values.grid import is_error
 from mhw_xl.excel.saved.recalculation import place
@@ -16,6 +17,7 @@ from mhw_xl.excel.template.contents import CHOSEN
 from mhw_xl.udfs.registry import FUNCTIONS
 from tests.support.markets import ERROR
 
+_WIDEST = 24
 _SCRATCH = "Scratch"
 _ERRORS = {"Value": ERROR, "Spill": "#SPILL!", "Na": "#N/A", "Ref": "#REF!", "Name": "#NAME?"}
 
@@ -45,10 +47,21 @@ def _without_chosen(text, chosen):
     )
 
 
+def _narrowed(text):
+    """The engine hands a function every cell of a name, where the VBA cuts a page to its filled cells."""
+    sheet, address = place({"": text}, "") or ("", "A1")
+    left, top, right, bottom = range_boundaries(address)
+    return (
+        f"{sheet}!{xl_range_abs(top - 1, left - 1, bottom - 1, left + _WIDEST - 2)}" if right - left > _WIDEST else text
+    )
+
+
 @cache
 def _taken_apart(data):
     """A workbook's names, those of `CHOSEN` among them, its formulas, and its bytes without either of those."""
     book = openpyxl.load_workbook(io.BytesIO(data))
+    for defined in book.defined_names.values():
+        defined.attr_text = _narrowed(defined.attr_text)
     names = {name: defined.attr_text for name, defined in book.defined_names.items()}
     chosen = {name: book.defined_names.pop(name).attr_text for name in CHOSEN if name in names}
     formulas = []

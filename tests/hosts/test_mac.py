@@ -10,6 +10,8 @@ import xlwings
 from mhw_xl.cells.values.grid import ERROR
 from mhw_xl.excel import mac
 from mhw_xl.excel.saved.recalculation import read_saved, shipped
+from mhw_xl.excel.template.contents import OUTPUTS
+from mhw_xl.excel.template.layout import DATE, GENERAL, MONEY, READ_RATE
 from mhw_xl.excel.template.sheets.shared import JOBS
 from mhw_xl.udfs import MHW_CALIBRATE, MHW_SWAPTION, MHW_VIEW
 from tests.excel.workbooks import FORMAT_1, HEADER, job_inputs, morning, trimmed, with_inputs
@@ -208,6 +210,19 @@ def test_trades_past_the_yellow_rows_are_read(book):
     paste(book, "Trades", [HEADER, *([f"T{n}", "swap", "1y", "2y", 0.0, "payer", 1e6] for n in range(1200))])
     trades = trimmed(mac._read(xlwings.Book.caller()).inputs["Trades"])
     assert len(trades) == 1201 and trades[-1][0] == "T1199"
+
+
+def test_refresh_reads_a_wide_book_through_its_mapping(book):
+    swap, gap = ["T1", "swap", 42261.0, "2y", 0.01, "payer"], [None] * 100
+    paste(book, "Trades", [[*HEADER[:6], *gap, "Encours"], [*swap, *gap, 5e3]])
+    mac.run("refresh")
+    assert "not understood: 5000" in book.worksheets[mac.VALUES_SHEET].content.values()
+    put(book, "TradesMapping", 1, 0, "Encours"), put(book, "TradesMapping", 1, 2, "notional (thousands)")
+    mac.run("refresh")
+    plain = [HEADER[:7], [*swap, 5e6]]
+    shows(book, "Trades as read", plain)
+    shows(book, "Book", with_inputs(Trades=plain).value("BookPrices"))
+    assert list(mac._formats(OUTPUTS["ReadTrades"], plain)[2:]) == [DATE, GENERAL, READ_RATE, GENERAL, MONEY]
 
 
 def enter(book, inputs):

@@ -16,7 +16,7 @@ from mhw_xl.excel.template.contents import FORMULAS
 from mhw_xl.excel.template.sheets.reading import READINGS
 from mhw_xl.excel.template.sheets.shared import JOBS
 from mhw_xl.udfs.registry import FUNCTIONS
-from tests.excel.workbooks import FORMAT_1, job_inputs, lookup, morning, trimmed, with_inputs
+from tests.excel.workbooks import FORMAT_1, job_inputs, lookup, morning, saved_once, trimmed, with_inputs
 from tests.hosts.vba import COM_ERROR, INSTALLED, Excel, rows, without_formulas
 from tests.support.calls import good_calls, same_table
 from tests.support.markets import DESK_MARKETS, MODEL, PAPER, desk_market, serial
@@ -408,6 +408,22 @@ def test_a_job_stores_all_its_tables_or_none(desk):
     desk.run(f'Names("Exposure").RefersTo = "=XVA!{whole}"')
     desk.server.failures = 2
     assert "mhw doctor" in desk.press("XVA")[0] and stored(desk, job) == before
+
+
+def test_a_job_takes_the_book_through_its_mapping(desk):
+    job = JOBS["Scenarios"]
+    (header, *trades), mapping = job_inputs(job)["Trades"], [["Column", "Cell", "Means"], ["Encours", None, "notional"]]
+    renamed = [["Encours" if name == "notional" else name for name in header], *trades]
+    enter(desk, job, job_inputs(job) | {"Trades": renamed, "TradesMapping": mapping})
+    assert desk.press(job.button) == []
+    assert stored(desk, job)["Scenarios"] == trimmed(with_inputs(**job_inputs(job)).run(job)["Scenarios"])
+
+
+def test_the_add_in_runs_a_job_of_format_2_on_its_own_pages(built, tmp_path):
+    path = FORMAT_1.with_name("format_2.xlsx")
+    old = Excel(built / "mhw.xlam", without_formulas(path, tmp_path / "old.xlsx"))
+    assert old.press("Scenarios") == [] and len(old.server.calls) == 1
+    same_table(trimmed(old.cells("Scenarios")), saved_once(path).run(JOBS["Scenarios"])["Scenarios"])
 
 
 def test_a_job_asks_before_it_replaces_a_formula(desk):

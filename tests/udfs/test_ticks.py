@@ -11,7 +11,9 @@ from mhw_xl.core.caching import clear_caches
 from mhw_xl.core.model import lattice
 from mhw_xl.core.surface import caplets
 from mhw_xl.excel.desk import desk_inputs
+from mhw_xl.excel.template.contents import FORMULAS
 from mhw_xl.udfs import MHW_BOOK, MHW_BOOTSTRAP, MHW_RISK, MHW_SURFACE
+from tests.benchmarks.sheet import dependents
 from tests.support.markets import ERROR
 
 DATE, BERMUDANS = dt.date(2025, 6, 30), 3
@@ -68,6 +70,12 @@ def test_a_moved_quote_strips_the_caps_once_and_induces_each_bermudan_once():
             induct.reset_mock(), strip.reset_mock()
             tick(changed("OisQuotes", 15, 1, move.__add__))
     assert (induct.call_count, strip.call_count) == (BERMUDANS, 1)
+
+
+def test_a_changed_quote_or_date_reads_none_of_the_templates_tables_again():
+    readers = {name for name, formula in FORMULAS.items() if "MHW_READ(" in formula.text}
+    market = ("ValueDate", "OisQuotes", "IborQuotes", "Ibor3mQuotes", "Vols", "Smile", "CapVols")
+    assert readers and not readers & set().union(*map(dependents, market))
 
 
 def test_starting_the_server_leaves_the_slow_parts_of_scipy_for_later():

@@ -11,7 +11,7 @@ def help_sheet() -> Sheet:
         "Start": "Run mhw install once, then enable macros. Until then the workbook shows its saved values.",
         "The paper": "A new workbook holds its quotes and vols. Follow Market, Vols, Calibrate, Fit and Pricer.",
         "Paste": "Clear a yellow block, then paste a page with its header at its first cell. Red cells are outside it.",
-        "Read": "Book, Fixings and Credit fail while a title or a column is not understood. Reading shows each as read.",
+        "Read": "Book, Fixings and Credit fail while a title or column is not understood. Reading shows each as read.",
         "Mapping": "On Reading, give such a column a Means: a header such as notional (thousands), or ignore.",
         "Link": 'Or clear it and enter =IF(Feed!A1:B40="","",Feed!A1:B40) there. A plain link turns each blank into 0.',
         "Type": "Change any yellow cell, and prices follow at once. Under (%), type 2.08 for 2.08%, with no % sign.",

@@ -13,7 +13,7 @@ from mhw_xl.excel.template.layout import GENERAL, AsRead, Input, Label, Output, 
 
 SHEET = "Reading"
 _ROOM, _REACH = 151, 2001
-_MAPPING_WIDTHS, _LIST_WIDTHS, _TABLE_WIDTH = (22, 11, 19, 16), (22, 11, 19, 30), 17
+_MAPPING_WIDTHS, _LIST_WIDTHS, _TABLE_WIDTH = (24, 11, 21, 16), (24, 11, 21, 30), 17
 
 
 class Reading(NamedTuple):
@@ -49,8 +49,8 @@ class Reading(NamedTuple):
 
     def links(self, first: str, second: str) -> list[Part]:
         return [
-            Label(first, f"{self.page} mapping", "link", self.mapping),
-            Label(second, f"{self.page} as read", "link", self.result),
+            Label(first, f"Go to {self.kind} mapping", "link", self.mapping),
+            Label(second, f"Go to {self.kind} as read", "link", self.result),
         ]
 
     def fault_cell(self, cell: str) -> Output:
