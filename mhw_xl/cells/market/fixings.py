@@ -47,13 +47,14 @@ def _rate(cell: Cell, heading: Heading) -> float:
 
 
 def _series(columns: Columns) -> Iterator[tuple[Index, Column]]:
-    for heading in (*columns.titles, *(column.heading for column in columns.given if column.heading.field)):
-        if ("currency", "other") in heading.meanings and ("index", "other") not in heading.meanings * bool(
-            heading.field
+    code, headings = own_currency().code, [column.heading for column in columns.given if column.heading.field]
+    for heading in (*columns.titles, *headings):
+        others = {topic for topic, value in heading.meanings if value == "other"}
+        if others and (
+            heading.field == "date" or others == {"currency"} or ("currency" in others and not heading.field)
         ):
-            code = own_currency().code
             raise MhwError(
-                f"{columns.name}: {shown(heading.text)} names another currency. Give {code} fixings, or reword it."
+                f"{columns.name}: {shown(heading.text)} names another {min(others)}. Give {code} fixings, or reword it."
             )
     for column in columns.all_of("rate"):
         if not isinstance(index := index_named(column.heading), Index):

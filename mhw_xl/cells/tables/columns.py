@@ -8,7 +8,7 @@ from mhw_xl.cells.values.grid import Cell
 from mhw_xl.cells.values.numbers import PRICE_RANGE, Unit, as_number
 from mhw_xl.core.errors import MhwError
 
-from .schema import Column, Heading, Problems
+from .schema import NOTES, Column, Heading, Problems, Schema
 from .survey import Survey, not_read
 
 TO_MAPPING = "in a mapping (MHW_READ or mhw read)"
@@ -36,6 +36,7 @@ class Columns:
     passed_over: Collection[int] = ()
     fault: str = ""
     has_header: bool = True
+    schema: Schema = NOTES
 
     def __len__(self) -> int:
         return len(self.numbers)

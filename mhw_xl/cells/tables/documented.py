@@ -38,7 +38,7 @@ def refuse_decimals(table: str, column: Column) -> None:
 def plain_cells(column: Column, read: Callable[..., Cell], problems: Problems, *beside: Sequence[Cell]) -> list[Cell]:
     """What `read` makes of each cell under its heading, written so that it makes the same of it under none.
 
-    A cell that it refuses stays as typed. If that would pass without its header, its row has a problem.
+    A cell that it refuses stays as typed. If that would pass without its header, it takes the header along.
     """
 
     @cache
@@ -46,7 +46,9 @@ def plain_cells(column: Column, read: Callable[..., Cell], problems: Problems, *
         try:
             value = cell if is_unquoted(cell) else read(cell, column.heading, *more)
         except MhwError as error:
-            return cell, "" if attempt(read, cell, _BARE, *more) is None else f"{label(column.heading.text)}: {error}"
+            if attempt(read, cell, _BARE, *more) is None:
+                return cell, ""
+            return f"{label(cell)} under {label(column.heading.text)}", f"{label(column.heading.text)}: {error}"
         is_doubtful = isinstance(value, float) and attempt(read, value, _BARE, *more) != value
         return f"{value * 100:.13g}%" if isinstance(value, float) and is_doubtful else value, ""
 
@@ -101,7 +103,7 @@ def _column_row(column: Column, columns: Columns, refused: Mapping[int, Sequence
         return "", "not understood" + _such_as(unread)
     if at in columns.passed_over or heading.means == IGNORE or (parts and all(p.heading.is_harmless for p in parts)):
         return "note" if at in columns.found.hinting else IGNORE, "passed over"
-    if heading.field and (not parts or any(part.heading.field for part in parts)):
+    if heading.field and (heading.party or not parts or any(part.heading.field for part in parts)):
         is_split = heading.party or any(part.heading.tenor != heading.tenor or part.heading.meanings for part in parts)
         units = {part.heading.unit for part in parts if part.heading.field}
         taken = (
@@ -109,7 +111,7 @@ def _column_row(column: Column, columns: Columns, refused: Mapping[int, Sequence
             if parts and not is_split
             else heading._replace(unit=units.pop() if len(units) == 1 and not heading.party else heading.unit)
         )
-        return documented(taken), "read" + _such_as([*refused.get(at, ()), *unread], ", but for")
+        return documented(taken, columns.schema), "read" + _such_as([*refused.get(at, ()), *unread], ", but for")
     if heading.is_harmless:
         return IGNORE, "passed over"
     is_mapped = heading.means and heading.has_header and heading.is_whole and not heading.mentions

@@ -63,13 +63,13 @@ def _under_titles(columns: list[Column], titles: list[Heading], schema: Schema) 
         name, own = column.heading.field, column.heading
         holds = schema[name].holds if name else Holds.WORDS
         for topic, none in (("unit", None), ("multiple", 1.0), ("period", "")):
-            is_usual = name in rates if topic == "unit" else topic == "multiple"
+            is_usual = name in rates if topic == "unit" else holds is not Holds.DAY
             saying = [title for title in titles if getattr(title, topic) != none]
             saying = [t for t in saying if name in t.mentions] or [t for t in saying if not t.mentions and is_usual]
             if not saying or topic not in holds.value or getattr(own, topic) != none or not _is_filled(column):
                 continue
             own = own._replace(**{topic: getattr(saying[0], topic)})
-            if holds is Holds.RATE and own.unit == "%" and like_decimals(column._replace(heading=own)):
+            if holds is Holds.RATE and like_decimals(column._replace(heading=own)):
                 titles[titles.index(saying[0])], own = saying[0]._replace(is_whole=False), column.heading
             largest = max((abs(cell) for cell in column.cells if isinstance(cell, float)), default=0) * own.multiple
             if len({getattr(title, topic) for title in saying}) > 1:
@@ -221,7 +221,9 @@ def understand(
     ):
         others = [column for column in others if column.at not in {one.at for one in passed_over}]
         found = survey(others, schema.reader or _unread)
-    table = Columns(name, line, numbers, fields, others, titles, found, problems, given, {c.at for c in passed_over})
+    table = Columns(
+        name, line, numbers, fields, others, titles, found, problems, given, {c.at for c in passed_over}, schema=schema
+    )
     _hold_to_defaults(table, schema, passed_over)
     if not any(layout <= present for layout in schema.layouts):
         return replace(

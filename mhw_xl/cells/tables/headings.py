@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from typing import Any, NamedTuple
 
-from mhw_xl.cells.values.dates import as_date, as_tenor, month_named, text_tenor
+from mhw_xl.cells.values.dates import as_date, as_tenor, text_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, label
-from mhw_xl.cells.values.meaning import Lexicon, Meaning, spaced, tokens
-from mhw_xl.cells.vocabulary.indices import own_currency
+from mhw_xl.cells.values.meaning import POWER_OF_TEN, Lexicon, Meaning, spaced, tokens
+from mhw_xl.cells.vocabulary.indices import OURS, own_currency
 from mhw_xl.cells.vocabulary.qualifiers import DATE_WORDS, LINKS, QUALIFIERS
 from mhw_xl.core.caching import cached
 
@@ -16,7 +16,6 @@ from .schema import Field, Heading, Holds, Rank, Schema
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _TENOR = re.compile(r"(?<![\w.,/])(?<!leg )([0-9]+(?:[.,][0-9]+)?)(?:[ -]?([a-z]+))?(?![\w/]|[.,][0-9])")
 _THOUSANDS = r"(?:1|(?<![0-9]))((?:[,.' ]?000){1,3})(?:'?s)?(?![0-9a-z])(?![,.][0-9])"
-_POWER_OF_TEN = re.compile("100+|0000*")
 _LEGS = ("leg", "party")
 
 
@@ -39,7 +38,7 @@ def _vocabulary(schema: Schema) -> _Vocabulary:
     }
     exact = {_joined(word): field for field in schema.fields for word in spellings[field.name].split()}
     loose = {_joined(word): field for field in schema.fields for word in field.loosely.split()}
-    orders = (*schema.phrases, QUALIFIERS, {"field": spellings}), ({"field": spellings}, *schema.phrases, QUALIFIERS)
+    orders = (*schema.phrases, {"field": spellings}, QUALIFIERS), ({"field": spellings}, *schema.phrases, QUALIFIERS)
     return _Vocabulary(exact, loose, *(Lexicon(*tables, harmless_words=schema.harmless) for tables in orders))
 
 
@@ -126,8 +125,7 @@ def _named(words: _Words, schema: Schema) -> tuple[Field, Rank] | None:
 
 
 def _is_known(word: str, lexicon: Lexicon) -> bool:
-    is_number = word.isdecimal() and not _POWER_OF_TEN.fullmatch(word)
-    return is_number or lexicon.is_harmless_word(word) or word in DATE_WORDS or bool(month_named(word))
+    return lexicon.is_harmless(word) or word in DATE_WORDS
 
 
 def _keeps_its_field(field: Field, words: _Words, text: str, schema: Schema) -> bool:
@@ -135,7 +133,7 @@ def _keeps_its_field(field: Field, words: _Words, text: str, schema: Schema) -> 
     if field.holds in (Holds.WORDS, Holds.NAME):
         return not any(schema[name].holds is Holds.NAME for name in words.fields if name != field.name)
     is_scaled = field.holds is Holds.AMOUNT and ("tenor" in words.qualifiers or re.search("[0-9]{2}", text))
-    is_scaled = is_scaled or any(_POWER_OF_TEN.fullmatch(word.lstrip("x")) for word in words.others)
+    is_scaled = is_scaled or any(POWER_OF_TEN.fullmatch(word.lstrip("x")) for word in words.others)
     return not (is_scaled or _misfits(words, field) - {"tenor", *_LEGS})
 
 
@@ -173,27 +171,31 @@ def read_header(cell: Cell, schema: Schema) -> Heading:
     return _heading(cell, words, None, mentions=mentions, is_whole=is_known, is_harmless=is_harmless)
 
 
+def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
+    """`Book M`, `Month end`, `Recovery 40%` and `PV in thousands` give no column a unit."""
+    lexicon = _vocabulary(schema).of_titles
+    words, has_quantity = _sorted_out(text, lexicon), bool(re.search("[0-9] *(pct|bp)", text))
+    topics = {topic for topic, _ in words.meanings}
+    after = " ".join(re.findall(rf"(?<=\bin )[\w ]+|(?<=\()[\w ]+|(?:{_money()}) ?m\b|\bm ?(?:{_money()})", text))
+    for topic in {"m", "period"} - _sorted_out(after, lexicon).qualifiers.keys():
+        words.qualifiers.pop(topic, None)
+    if has_quantity or "figure" in topics:
+        words.qualifiers.clear()
+    fields = [name for name in words.fields if schema[name].holds is not Holds.NAME]
+    is_about_cells = bool({"unit", "multiple", "m", "period"} & words.qualifiers.keys())
+    is_whole = all(_is_known(word, lexicon) or word in schema.links for word in words.others) and not has_quantity
+    is_whole &= topics.union(() if is_about_cells else fields) <= {*schema.topics, "figure"}
+    fields = fields[:1] if is_about_cells and " and " not in text else fields  # as in `Vols by strike in bp`
+    return _heading(cell, words, schema[fields[0]].holds if fields else None, mentions=tuple(fields), is_whole=is_whole)
+
+
 @cached(1024, context=own_currency)
 def read_title(cell: Cell, schema: Schema) -> tuple[Heading, ...]:
     """Each clause of a text about the whole table, such as `Notionals in EUR m, rates in %`."""
     if attempt(as_date, cell):
         return ()
-    lexicon, clauses = _vocabulary(schema).of_titles, []
-    for clause in re.split(r"[,;] (?=[^\W\d])|\. (?=[^\W\d])", _spelt_out(cell)):
-        words = _sorted_out(clause, lexicon)
-        topics = {topic for topic, _ in words.meanings} - {"figure"}
-        if not re.search(rf"(\bin|\(|{_money()}) ?m\b|\bm ?({_money()})", clause):
-            words.qualifiers.pop("m", None)  # as in `Book M`
-        has_quantity = bool(re.search("[0-9] *(pct|bp)", clause))  # `Recovery 40%` gives no column a unit
-        if has_quantity or any(topic == "figure" for topic, _ in words.meanings):
-            words.qualifiers.clear()
-        is_about_cells = {"unit", "multiple", "m", "period"} & words.qualifiers.keys()
-        fields = [name for name in words.fields if schema[name].holds is not Holds.NAME]
-        is_whole = all(_is_known(word, lexicon) or word in schema.links for word in words.others) and not has_quantity
-        is_whole &= topics.union(() if is_about_cells else fields) <= {*schema.topics}
-        holds = schema[fields[0]].holds if fields else None
-        clauses.append(_heading(cell, words, holds, mentions=tuple(fields), is_whole=is_whole))
-    return tuple(clauses)
+    clauses = re.split(r"[,;.] (?=[^\W\d])", _spelt_out(cell))
+    return tuple(_clause(cell, clause, schema) for clause in clauses)
 
 
 def only_qualifies(cell: Cell, schema: Schema, topics: tuple[str, ...]) -> bool:
@@ -203,13 +205,11 @@ def only_qualifies(cell: Cell, schema: Schema, topics: tuple[str, ...]) -> bool:
     return bool(said) and said <= {*topics} and not words.fields and {*words.others} <= {*LINKS, *DATE_WORDS, "leg"}
 
 
-def documented(heading: Heading) -> str:
-    """A header in our own words that is read as this one is."""
-    if heading.meanings or heading.party or heading.order:
-        return heading.means or str(heading.text)
+def documented(heading: Heading, schema: Schema) -> str:
+    """A header in our own words that is read as this one is; or itself, if it says more than those can."""
     scale = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}.get(heading.multiple)
     period = {"y": "years", "m": "months", "w": "weeks", "d": "days"}.get(heading.period, heading.period)
-    aside = heading.unit or scale or period
-    return " ".join(
-        filter(None, [heading.leg, heading.field, heading.tenor.label if heading.tenor else "", aside and f"({aside})"])
-    )
+    aside, tenor = heading.unit or scale or period, heading.tenor.label if heading.tenor else ""
+    text = " ".join(filter(None, [heading.leg, heading.field, tenor, aside and f"({aside})"]))
+    says_more = heading.party or heading.order or any(meaning.value != OURS for meaning in heading.meanings)
+    return heading.means or str(heading.text) if says_more or read_header(text, schema).field != heading.field else text

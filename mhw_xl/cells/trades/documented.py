@@ -69,7 +69,8 @@ def _as_typed(cells: dict[str, list[Cell]], columns: Columns, plain: PlainTrades
         name = "_".join(filter(None, [column.heading.leg, column.heading.field]))
         if name in (*DETAILS, "position") and not column.heading.unit:
             carried.setdefault(name, column)
-    origins = {label(column.heading.text) for column in carried.values()}
+    lost = [column for column in columns.others if not any(column is one for one in carried.values())]
+    origins = {label(one.heading.text) for one in carried.values()} - {label(one.heading.text) for one in lost}
     for row in {*plain.unsettled, *columns.problems}:
         for name in (*_WORDS, *DETAILS, "position"):
             cells[name][row] = carried[name].cells[row] if name in carried else None

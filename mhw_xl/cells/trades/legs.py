@@ -7,7 +7,7 @@ from mhw_xl.cells.tables.schema import Column, Heading, Problems, Rank
 from mhw_xl.cells.values.grid import Cell, is_blank, label
 from mhw_xl.cells.values.meaning import tokens
 
-from .claims import LEXICON, says_nothing
+from .claims import LEXICON, read_anywhere, says_nothing
 
 _OTHER = {"1": "2", "2": "1", "pay": "receive", "receive": "pay"}
 _OF_BOTH = ("start", "expiry", "tenor", "end", "maturity", "notional", "currency")
@@ -40,14 +40,11 @@ def _leg_shown(cell: Cell, heading: Heading) -> str:
     """`fixed` or `float`, if a cell shows which its leg is."""
     if says_nothing(cell) or heading.field == "discounting":
         return ""
-    if heading.leg or (heading.field == "strike" and heading.rank < Rank.LOOSE):
+    if heading.leg or "strike" in heading.mentions:
         return heading.leg or "fixed"
-    shown = (
-        "float" if topic == "index" else value
-        for topic, value in LEXICON.read(cell).meanings
-        if topic in ("index", "leg")
-    )
-    return next(shown, "")
+    if any(claim.topic in ("index", "spread") for claim in read_anywhere(cell, "").claims):
+        return "float"
+    return next((value for topic, value in LEXICON.whole(cell) if topic == "leg"), "")
 
 
 def _fixed_parties(columns: Sequence[Column], problems: Problems) -> list[str]:

@@ -15,6 +15,9 @@ from .grid import Cell, clean
 Phrases = Mapping[str, Mapping[str, str]]
 
 
+POWER_OF_TEN = re.compile("100+|0000*")
+
+
 class Meaning(NamedTuple):
     topic: str
     value: str
@@ -95,9 +98,9 @@ class Lexicon:
         parts = self.parts(cell)
         meanings = [part for part in parts if isinstance(part, Meaning)]
         words = [part for part in parts if isinstance(part, str)]
-        known = self._words().harmless
-        unknown = [word for word in words if not (word in known or word.isdecimal() or month_named(word))]
-        return Reading(tuple(dict.fromkeys(meanings)), tuple(unknown))
+        return Reading(tuple(dict.fromkeys(meanings)), tuple(word for word in words if not self.is_harmless(word)))
 
-    def is_harmless_word(self, word: str) -> bool:
-        return word in self._words().harmless
+    def is_harmless(self, word: str) -> bool:
+        """So is a part of a date, and any number that cannot be a scale."""
+        is_number = word.isdecimal() and not POWER_OF_TEN.fullmatch(word)
+        return is_number or word in self._words().harmless or bool(month_named(word))

@@ -17,7 +17,7 @@ ACT_ACT = "icma isma act/act_icma act/act_isma actual/actual_icma actual/actual_
 
 MEANINGS = {
     "day_count": {"act/act": ACT_ACT},
-    "clean": {"": "clean"},
+    "clean": {"": "clean per_100"},
     "dirty": {"": "dirty full_price gross_price invoice all_in incl_accrued tel_quel"},
     "bond": {"other": "frn float floater floating variable perp perpetual convertible linker sinkable amortising"},
 }

@@ -40,7 +40,7 @@ IN_HEADERS = {
     "party": {"1": "leg_1", "2": "leg_2", "pay": "pay paying", "receive": "rcv recv rec receive receiving"},
     "side": {"payer": "payer payers", "receiver": "receiver receivers", "straddle": "straddle straddles"},
     "product": {"swaption": "swaption swaptions", "capfloor": "caps floors", "basis_swap": "basis_swap basis_swaps"},
-    "figure": {"": "pv npv mtm pnl p&l dv01 pv01 bpv delta gamma vega theta"},
+    "figure": {"": "pv npv mtm pnl p&l dv01 pv01 bpv delta gamma vega theta chg change changes"},
 }
 """What a header or a title can say. A `figure` is one that the book's own system has worked out."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.market.instruments import is_instrument, is_other_ticker
-from mhw_xl.cells.tables.headings import read_title
+from mhw_xl.cells.tables.headings import read_header, read_title
 from mhw_xl.cells.tables.schema import Claim
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date, as_tenor
@@ -38,14 +38,14 @@ _COUNTS = frozenset({0.0, 1.0, 2.0, 4.0})  # these can be a frequency, or a spre
 class Section(NamedTuple):
     """Rows, counted from 1 and with what the table says of each, and the column of rates or the bid and the ask.
 
-    `period` is that of a label that is a bare number. `titled` is the unit that a title gives.
+    `period` is that of a label that is a bare number.
     """
 
     rows: list[tuple[int, tuple[Claim, ...]]]
     columns: list[int]
     unit: Unit | None
     period: str
-    titled: Unit | None
+    is_titled_percent: bool
 
 
 class Layout(NamedTuple):
@@ -265,11 +265,12 @@ def _layout(grid: Grid, index: Index, units: Unit | None, name: str) -> Layout:
             i: _is_placed(title, titles, index) for i, title in enumerate(titles) if i not in (at, *columns, *skipped)
         }
         claims = claims_of_rows(rows, captions, titles, at, columns, beside, remarks)
-        titled = {clause.unit for caption in captions for clause in read_title(caption, QUOTES) if clause.unit}
-        period = next(
-            (clause.period or "m" * (clause.multiple == 1e6) for clause in read_title(titles[at], QUOTES)), ""
-        )
-        sections.append(Section(claims, columns, unit, period, titled.pop() if len(titled) == 1 else None))
+        titled = {clause.unit for caption in captions for clause in read_title(caption, QUOTES)}
+        if "bp" in titled and not unit:  # it may be about the changes or the spreads
+            remarks.titles.extend(caption for caption in captions if header_unit(caption) == "bp")
+        labels = read_header(titles[at], QUOTES)
+        period = labels.period or "m" * (labels.multiple == 1e6)
+        sections.append(Section(claims, columns, unit, period, "%" in titled and not unit))
     return Layout(line, at, sections, remarks)
 
 

@@ -111,11 +111,14 @@ def _read_row(
 
 
 def _read_section(grid: Grid, at: int, section: Section, index: Index, today: int, name: str, line: str) -> list[_Read]:
-    rows, columns, unit, period, titled = section
-    if titled and not unit:  # it may only say how Excel shows the decimals
-        read_in = partial(_read_section, grid, at, index=index, today=today, name=name, line=line)
-        found_in = (attempt(read_in, section._replace(unit=one, titled=None)) for one in (titled, None))
-        return next(filter(None, found_in), None) or read_in(section._replace(unit=titled))
+    rows, columns, unit, period, is_titled_percent = section
+    if is_titled_percent:  # which may only say how Excel shows the decimals
+        as_decimals, as_percent = (
+            Section(rows, columns, None, period, False),
+            Section(rows, columns, "%", period, False),
+        )
+        read_as = partial(_read_section, grid, at, index=index, today=today, name=name, line=line)
+        return attempt(read_as, as_percent) or attempt(read_as, as_decimals) or read_as(as_percent)
     found, refused = [], []
     for number, claims in rows:
         row = grid[number - 1]

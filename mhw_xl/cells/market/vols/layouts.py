@@ -207,6 +207,7 @@ def _from_columns(grid: Grid, columns: Columns) -> VolTable:
         fields["strike"] = Column(Heading(None, "strike"), read_strikes(cells, [f"offset {heading.unit or ''}"], True))
     elif "strike" in fields:
         unit, cells = fields["strike"].heading.unit, fields["strike"].cells
+        fields["strike"] = Column(fields["strike"].heading._replace(means=f"strike {unit or ''}"), cells)
         points = {n.value for n in map(as_number, cells) if n and (n.unit or unit) == "bp"}
         if points and min(points) == -max(points) != 0:
             raise MhwError(

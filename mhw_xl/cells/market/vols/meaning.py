@@ -18,7 +18,7 @@ from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.terms import Term
 from mhw_xl.core.errors import MhwError
 
-from .cells import LEXICON, VolTable, is_atm, is_figure, is_strike, is_term, said, split_label
+from .cells import LEXICON, VolTable, is_atm, is_bare, is_figure, is_strike, is_term, said, split_label
 
 Facts = tuple[tuple[str, Any], ...]
 """Values by name: those of the options `vol_type`, `shift`, `index`, `settlement` and `units`, and `product`,
@@ -110,7 +110,7 @@ def _caption(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Caption
     if is_title and len(strikes := list(_STRIKE.finditer(text))) == 1:
         facts.append(("strike", strikes[0][0].strip(" :=")))
     text = _STRIKE.sub("", text)
-    is_understood = all(re.fullmatch("[0-9]+bps?", word) and facts for word in reading.unknown)
+    is_understood = all(re.fullmatch("[0-9]+(bps?)?", word) and facts for word in reading.unknown)
     indices, quantities = found.get("index", []), found.get("quantity", [])
     if "ois" in indices and "discounting" not in subjects and len(indices) == 1:
         if not (is_title and re.search(r"\bois\b", text)):
@@ -239,6 +239,10 @@ def context(table: VolTable, of_caps: bool) -> Context:
             unread += [text for text in sources if text not in headers.values()]
         else:
             raise MhwError(f"{name}: there is more than one {topic} in {' and '.join(map(shown, sources))}. Keep one.")
+    terms = [*table.columns["expiry"], *table.columns["tenor"]]
+    if any(map(is_bare, terms)) and not any(clean(cell).endswith("m") for cell in terms):
+        for text in (text for text in texts if said(text, "period") and re.search(r"(\bin |\()m", clean(text))):
+            raise MhwError(f"{name}: {shown(text)} does not say which numbers are months. Write them as 6m or 24m.")
     for text in footnotes:
         note = caption(name, text, of_caps=of_caps)
         unread += [text] * (not note.is_understood or not set(note.facts) <= set(facts.items()))
