@@ -13,7 +13,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from mhw_xl.cells.values.grid import is_error
 from mhw_xl.excel.saved.recalculation import place
-from mhw_xl.excel.template.contents import CHOSEN
+from mhw_xl.excel.template.contents import CHOSEN, INPUTS
 from mhw_xl.udfs.registry import FUNCTIONS
 from tests.support.markets import ERROR
 
@@ -38,6 +38,16 @@ def _bridged(function):
         return [[{"type": "Error", "kind": "Value"} if cell == ERROR else cell for cell in row] for row in table]
 
     return call
+
+
+_OVER_A_COLUMN = {
+    "FIND": lambda mark, text, starts: [[text.index(mark, int(start) - 1) + 1.0] for (start,) in starts],
+    "MID": lambda text, starts, lengths: [
+        [text[int(start) - 1 :][: int(length)]] for (start,), (length,) in zip(starts, lengths, strict=True)
+    ],
+    "TRIM": lambda texts: [[" ".join(text.split())] for (text,) in texts],
+}
+"""The engine's text functions take only an array's first cell. LibreOffice runs the Book's message as it is written."""
 
 
 def _without_chosen(text, chosen):
@@ -68,6 +78,8 @@ def _taken_apart(data):
     for sheet in book:
         for corner, address in sheet.array_formulae.items():
             text = _without_chosen(sheet[corner].value.text, chosen)
+            if "FIND(" in text:
+                text = re.sub(rf"\b({'|'.join(_OVER_A_COLUMN)})\(", r"EACH_\1(", text)
             formulas.append((sheet.title, sheet[corner].row, sheet[corner].column, text))
             for row in sheet[address if ":" in address else f"{address}:{address}"]:
                 for cell in row:
@@ -83,9 +95,11 @@ class Spilled:
 
     def __init__(self, data, stand_in=None):
         self.names, self.chosen, self.formulas, bare = _taken_apart(data)
-        self.host = formualizer.Workbook.from_bytes(bare)
+        self.host, self._heights = formualizer.Workbook.from_bytes(bare), {}
         for name, function in FUNCTIONS.items():
             self.host.register_function(name, _bridged(stand_in or function.call))
+        for name, function in _OVER_A_COLUMN.items():
+            self.host.register_function(f"EACH_{name}", function)
         for formula in self.formulas:
             self.host.set_formula(*formula)
         self.host.evaluate_all()
@@ -101,7 +115,9 @@ class Spilled:
             sheet, address = place(self.names, name)
             left, top, right, bottom = range_boundaries(address)
             assert len(rows) <= bottom - top + 1 and len(rows[0]) <= right - left + 1, f"no room in {name}"
-            for row, line in enumerate(self._cells(sheet, top, left, bottom - top + 1, right - left + 1)):
+            height = min(bottom - top + 1, max(len(rows), self._heights.get(name, INPUTS[name].height)))
+            self._heights[name] = len(rows)
+            for row, line in enumerate(self._cells(sheet, top, left, height, right - left + 1)):
                 for column, old in enumerate(line):
                     new = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
                     if new != old:

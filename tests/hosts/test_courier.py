@@ -145,11 +145,20 @@ def test_long_ranges_of_one_sheet_still_line_up(built, curves):
     assert excel.call("Factors", curves, "A1,C1", "A2") == COM_ERROR + 2015, "two areas are refused"
 
 
+def test_a_page_is_cut_to_its_own_filled_cells_whatever_stands_beside_it(built):
+    excel = Excel(built / "mhw.xlam")
+    excel.run('Range("A1:C4").Value2 = 1\nRange("T2").Value2 = 2\nRange("AZ1:AZ90").Value2 = 3')
+    excel.run('Script = MHW_FINGERPRINT(Range("A1:AN5000"), Range("AZ1:BA5000"), Range("CA1:DA5000"))')
+    [(_, values)] = excel.server.calls
+    assert [(len(table), len(table[0])) for table in values[3:6]] == [(4, 20), (90, 2), (2, 2)]
+
+
 def test_a_tick_of_the_template_sends_only_what_it_changed(built, values):
     host = ThroughVba(Excel(built / "mhw.xlsm", values, **QUICK))
     host.paste({})
     at_first, quotes = host.cells_sent(), [[label, rate + 1e-4] for label, rate in PAPER.ois]
     host.paste({"OisQuotes": quotes})
     assert host.errors() == [] and host.cells_sent() < at_first / 5
+    assert "MHW_READ" not in [values[0] for values in host.sent]
     assert sum(name.startswith(("Example", "Caplets")) for name in host.formulas) == 6
     assert host.values["Curves"][5][5] == pytest.approx(quotes[3][1], abs=1e-15)

@@ -15,7 +15,7 @@ from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.engine import understand
 from mhw_xl.cells.tables.headings import documented
 from mhw_xl.cells.tables.mapping import HEADER, IGNORE, SKIP, read_mapping
-from mhw_xl.cells.tables.schema import SCHEMAS, Heading
+from mhw_xl.cells.tables.schema import SCHEMAS, Heading, Schema
 from mhw_xl.cells.trades.documented import documented_trades
 from mhw_xl.cells.values.grid import Cell, Grid, Table, as_grid, attempt, date_system, is_error, label, shown
 from mhw_xl.cells.values.pages import NamedGrid, as_page
@@ -59,9 +59,9 @@ def _as_read(reading: Reading, page: Grid, entries: Sequence[_Entry]) -> Table |
     return None if columns is None or columns.fault else attempt(_WRITERS[reading], columns)
 
 
-def _meaning(heading: Heading) -> str:
+def _meaning(heading: Heading, schema: Schema) -> str:
     """What a header that is partly understood was taken for."""
-    if (words := documented(heading)) != heading.text:
+    if (words := documented(heading, schema)) != heading.text:
         return words
     return words.partition("(")[0].strip() + f" ({heading.unit})" * bool(heading.unit)
 
@@ -70,7 +70,7 @@ def _proposed(reading: Reading, page: Grid) -> list[_Entry]:
     columns = attempt(_understood, reading, page, ())
     if columns is None or not columns.has_header:
         return []
-    taken = {column.heading.text: _meaning(column.heading) for column in columns.partly_read}
+    taken = {column.heading.text: _meaning(column.heading, SCHEMAS[reading.kind]) for column in columns.partly_read}
     listed = MHW_READ(page, reading.kind, None, "by=column")[1:]
     unknown = (row[0] for row in listed if row[3].startswith(("not understood", "title, not understood")))
     entries = [_Entry(text, None, taken.get(text, IGNORE)) for text in unknown]

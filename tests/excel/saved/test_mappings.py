@@ -96,7 +96,7 @@ def test_a_price_that_changes_all_the_same_is_named_and_makes_the_tables_stale(m
     before = old(Trades=ODD)
     before = before.replaced({"ScenariosRanOn": before.value("ScenariosInputs")})
     assert with_mappings(before).saved.value("ScenariosFreshness") == (("current",),)
-    monkeypatch.setattr(mappings, "_meaning", lambda heading: "notional (thousands)")
+    monkeypatch.setattr(mappings, "_meaning", lambda heading, schema: "notional (thousands)")
     monkeypatch.setattr(mappings, "_that_matter", lambda entries, read: [])
     after, _, changes = with_mappings(before)
     assert changes == [f"Book, A: the price was {price(PLAIN):,.2f}, and is {1000 * price(PLAIN):,.2f}"]

@@ -14,14 +14,14 @@ from mhw_xl.excel.template.contents import FORMULAS, OUTPUTS, STORED
 from mhw_xl.excel.template.sheets.reading import READINGS, TRADES
 from mhw_xl.excel.template.sheets.shared import JOBS, LINE_LENGTH
 from mhw_xl.udfs import MHW_BOOK
-from tests.excel.workbooks import HEADER, paste, trimmed, with_inputs
+from tests.excel.workbooks import HEADER, cell, paste, trimmed, with_inputs
 
 SWAP = ["A", "swap", "1y", "5y", 0.02, "payer", 1e8, "Bank A"]
 
 
-def with_column(name, header, cell):
+def with_column(name, header, text):
     first, *rows = shipped().inputs[name]
-    return with_inputs(**{name: [[*first, header], *([*row, cell] for row in rows or [["2015-06-12", *[None] * 3]])]})
+    return with_inputs(**{name: [[*first, header], *([*row, text] for row in rows or [["2015-06-12", *[None] * 3]])]})
 
 
 @pytest.mark.parametrize("reading", READINGS, ids=lambda reading: reading.page)
@@ -80,7 +80,7 @@ def test_pages_as_wide_as_publishers_files_are_read_whole(built, tmp_path):
     paste(book, "TradesMapping", [[]] * 301 + [["Encours", None, "notional"]])
     paste(book, "Fixings", [[None] * 4])
     paste(book, "Fixings", [["Date", *days], ["Euribor 6m", *[0.0004] * 259, 0.0005]])
-    paste(book, "Credit", [[None] * 49 + ["30y (bp)"], [None] * 49 + [90.0]])
+    cell(book, "Credit", 0, 49).value, cell(book, "Credit", 1, 49).value = "30y (bp)", 90.0
     book.save(tmp_path / "wide.xlsx")
     saved = read_saved(tmp_path / "wide.xlsx")
     fixing = [["Date", "Euribor 6m"], [days[-1], 0.0005]]
