@@ -5,7 +5,7 @@ from functools import cached_property
 
 from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.documented import as_rows, plain_date, plain_term
-from mhw_xl.cells.tables.engine import PROBLEM, is_total, understand
+from mhw_xl.cells.tables.engine import understand
 from mhw_xl.cells.tables.schema import Field, Holds, Schema
 from mhw_xl.cells.tables.survey import not_read
 from mhw_xl.cells.values import words
@@ -44,7 +44,7 @@ _HEAD = "has no header with {}. Head its columns so, and select the header too."
 
 BONDS = Schema(
     "bonds",
-    (*(Field(name := names.split()[0], names, _HOLDS.get(name, Holds.WORDS)) for names in vocabulary.COLUMNS), PROBLEM),
+    [Field(name := names.split()[0], names, _HOLDS.get(name, Holds.WORDS)) for names in vocabulary.COLUMNS],
     layouts=[{"maturity", "coupon"}],
     advice=_HEAD.format("Maturity and Coupon"),
     phrases=_PHRASES,
@@ -53,7 +53,7 @@ BONDS = Schema(
     rates=["coupon"],
     key="maturity",
     is_key=lambda cell: not isinstance(cell, str) or not cell.isalpha(),
-    sort_row=lambda headings, cells: "skip" * is_total(headings, cells),
+    has_totals=True,
 )
 
 _TERMS = {

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from mhw_xl.cells.tables.engine import PROBLEM, is_large_amount
-from mhw_xl.cells.tables.schema import CellReader, Column, Field, Heading, Holds, Problems, Repeats, Said, Schema
+from mhw_xl.cells.tables.defaults import is_large_amount
+from mhw_xl.cells.tables.schema import CellReader, Column, Field, Heading, Holds, Problems, Rank, Repeats, Said, Schema
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_tenor, text_tenor
 from mhw_xl.cells.values.grid import Cell, clean, is_unquoted, label, shown
@@ -45,7 +45,7 @@ def _by_tenor(column: Column, tenors: Column, problems: Problems) -> Iterator[Co
             problems.setdefault(
                 row, f"{label(tenors.heading.text)}: {shown(tenors.cells[row])} is not a tenor. Write 5y."
             )
-    yield from (column.part([own == term for own in terms], tenor=term) for term in dict.fromkeys(terms) if term)
+    yield from (column.part([own == term for own in terms]).under(tenor=term) for term in dict.fromkeys(terms) if term)
 
 
 def _arranged(columns: list[Column], titles: Sequence[Heading], problems: Problems) -> list[Column]:
@@ -57,7 +57,7 @@ def _arranged(columns: list[Column], titles: Sequence[Heading], problems: Proble
     for column in columns:
         heading, name = column.heading, column.heading.field
         if name == "spread" and "hazard" in titled and not (is_flat or "spread" in heading.mentions):
-            column = column._replace(heading=heading._replace(field="hazard"))
+            column = column.under(field="hazard")
             for row in range(len(column.cells) * ("spread" in titled)):
                 problems.setdefault(
                     row, 'the titles speak of hazards and of spreads. Head each column "hazard 5y" or "spread 5y".'
@@ -65,8 +65,8 @@ def _arranged(columns: list[Column], titles: Sequence[Heading], problems: Proble
         is_no_flag = name == "csa" and any(FLAG.get(words.key(c)) is None and not is_unquoted(c) for c in column.cells)
         if name in ("spread", "hazard") and tenors and not heading.tenor:
             found += _by_tenor(column, tenors, problems)
-        elif (is_no_flag and heading.rank > heading.rank.QUALIFIED) or (name == "spread" and not heading.tenor):
-            found.append(column._replace(heading=heading._replace(field="")))
+        elif (is_no_flag and heading.rank is Rank.LOOSE) or (name == "spread" and not heading.tenor):
+            found.append(column.under(field=""))
         else:
             found.append(column)
     return found
@@ -109,7 +109,6 @@ CREDIT = Schema(
             "csa", "active_csa csa_flag active_csa_flag has_csa", loosely="csa collateralised collateralized margined"
         ),
         Field("currency", "currency ccy cur curr csa_currency collateral_currency cds_currency"),
-        PROBLEM,
     ),
     layouts=[{name, "recovery"} for name in NAMES],
     advice="has no header row with Name and Recovery. Head it Name, Recovery, and Hazard or tenors such as 5y.",

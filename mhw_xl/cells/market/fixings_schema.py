@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import islice
 
-from mhw_xl.cells.tables.engine import PROBLEM
 from mhw_xl.cells.tables.headings import read_header
 from mhw_xl.cells.tables.schema import CellReader, Column, Field, Heading, Holds, Problems, Repeats, Said, Schema
 from mhw_xl.cells.values import words
@@ -47,11 +46,11 @@ def index_named(heading: Heading) -> Index | str:
     return (words.TRADE_INDEX.get(named.pop()) or _OTHER) if len(named) == 1 else _OTHER * (overnight.word in named)
 
 
-def _on(column: Column, index: Index | str, rows: Sequence[bool] | None = None) -> Column:
-    """A column, or some rows of it, as one index's."""
-    said: dict = {"meanings": (("index", index.word),), "tenor": None} if isinstance(index, Index) else {}
-    said = said or {"field": "", "is_harmless": index == _OTHER}
-    return column.part(rows, **said) if rows else column._replace(heading=column.heading._replace(**said))
+def _on(column: Column, index: Index | str) -> Column:
+    """A column as one index's. That of an index which has no row is passed over."""
+    if isinstance(index, Index):
+        return column.under(meanings=(("index", index.word),), tenor=None)
+    return column.under(field="", is_harmless=index == _OTHER)
 
 
 def _listed(rates: Column, beside: Sequence[Column], title: str, problems: Problems) -> Iterator[Column]:
@@ -67,12 +66,12 @@ def _listed(rates: Column, beside: Sequence[Column], title: str, problems: Probl
 
     names = [f"{label(rates.heading.text)}" if rates.heading.meanings else None] * len(rates.cells)
     indices = list(map(index_of, names, *(column.cells for column in beside)))
-    yield from (_on(rates, index, [own == index for own in indices]) for index in dict.fromkeys(indices) if index)
+    yield from (_on(rates.part([own == index for own in indices]), index) for index in dict.fromkeys(indices) if index)
     unknown = [not (index or is_unquoted(rate)) for index, rate in zip(indices, rates.cells, strict=True)]
     for row in (row for row, is_unknown in enumerate(unknown) if is_unknown):
         if all(is_blank(column.cells[row]) for column in beside):
             problems.setdefault(row, f"the index is blank. Write {alternatives(index_headers())}.")
-    yield from (column.part(unknown, field="index") for column in beside)
+    yield from (column.part(unknown).under(field="index") for column in beside)
 
 
 def _in_percent(columns: list[Column]) -> list[Column]:
@@ -81,7 +80,7 @@ def _in_percent(columns: list[Column]) -> list[Column]:
     sizes = {abs(n.value) for column in bare for n in map(as_number, set(column.cells)) if n and not n.unit}
     if sum(size > LARGEST_BARE for size in sizes) < max(2, len(sizes) / 2 + 0.1):
         return columns
-    return [c._replace(heading=c.heading._replace(unit="%")) if any(c is one for one in bare) else c for c in columns]
+    return [c.under(unit="%") if any(c is one for one in bare) else c for c in columns]
 
 
 def _by_index(columns: list[Column], titles: Sequence[Heading], problems: Problems) -> list[Column]:
@@ -101,7 +100,7 @@ def _by_index(columns: list[Column], titles: Sequence[Heading], problems: Proble
             listing = []
         else:
             found.append(_on(column, index) if index or column.heading.tenor else column)
-    return found + [column._replace(heading=column.heading._replace(field="")) for column in listing if column.at >= 0]
+    return found + [column.under(field="") for column in listing if column.at >= 0]
 
 
 def _index_text(value: str, tenor: Term | None) -> str:
@@ -174,7 +173,6 @@ FIXINGS = Schema(
         Field("index", "index_name", repeats=Repeats.ALL_KEPT, loosely="index benchmark indice reference"),
         Field("tenor", "tenor maturity_level", Holds.TERM, Repeats.ALL_KEPT, "maturity term laufzeit"),
         Field("rate", "px_last", Holds.SERIES, Repeats.ALL_KEPT, "rate fixing fixings fixing_rate value"),
-        PROBLEM,
     ),
     layouts=[{"date", "rate"}],
     advice=lambda: f"has no header row. Head it Date, {', '.join(index_headers())}; or list index, date and rate.",

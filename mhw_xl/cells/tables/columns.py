@@ -1,6 +1,6 @@
 """A table as the engine understood it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -20,7 +20,7 @@ class Columns:
 
     `fields` has the column of each field, and `others` the rest that are filled: further ones of a field, and those of
     none. `found` is what their cells say. `titles` has each clause of each title. `given` are all the columns as they
-    stand in the range, and `passed_over` the places of those that a mapping's * ignores. `fault` says why the table
+    stand in the range, and `passed_over` those that a mapping's * ignores. `fault` says why the table
     cannot be used.
     """
 
@@ -33,10 +33,10 @@ class Columns:
     found: Survey = field(default_factory=lambda: Survey([], [], set()))
     problems: Problems = field(default_factory=dict)
     given: Sequence[Column] = ()
-    passed_over: Collection[int] = ()
+    passed_over: Sequence[Column] = ()
+    schema: Schema = NOTES
     fault: str = ""
     has_header: bool = True
-    schema: Schema = NOTES
 
     def __len__(self) -> int:
         return len(self.numbers)

@@ -10,7 +10,7 @@ from mhw_xl.core.errors import MhwError
 from .columns import Columns, decimals_message, like_decimals
 from .headings import documented
 from .mapping import BY_CELLS, HEADER, IGNORE, TableMapping
-from .schema import Column, Heading, Problems
+from .schema import PROBLEM, Column, Heading, Problems
 
 _BARE = Heading()
 _MOST_CELLS_NAMED = 20
@@ -77,7 +77,7 @@ def merged_rows(rows: Table, keys: int) -> Table:
 def as_rows(cells: Mapping[str, Sequence[Cell]], always: Sequence[str], problems: Problems) -> Table:
     """Under one row of headers. A column that is blank is left out, unless it is there `always`."""
     count = len(next(iter(cells.values())))
-    cells = {**cells, "problem": [problems.get(row) for row in range(count)]}
+    cells = {**cells, PROBLEM: [problems.get(row) for row in range(count)]}
     kept = {name: column for name, column in cells.items() if name in always or not all(map(is_blank, column))}
     rows = zip(*kept.values(), strict=True)
     return [
@@ -94,6 +94,8 @@ def _is_odd(cell: Cell) -> bool:
 def _column_row(column: Column, columns: Columns, refused: Mapping[int, Sequence[Cell]]) -> tuple[str, str]:
     """Its Means and its Status."""
     heading, _, at = column
+    if PROBLEM in (heading.text, heading.means):
+        return PROBLEM, "read"
     parts = [part for part in (*columns.fields.values(), *columns.others) if part.at == at]
     left = [part for part in columns.found.unread if part.at == at]
     unread = [cell for part in left for cell in part.cells if not is_blank(cell)]
@@ -101,7 +103,11 @@ def _column_row(column: Column, columns: Columns, refused: Mapping[int, Sequence
         part.heading.field and not part.heading.is_whole for part in parts
     ):
         return "", "not understood" + _such_as(unread)
-    if at in columns.passed_over or heading.means == IGNORE or (parts and all(p.heading.is_harmless for p in parts)):
+    if (
+        any(one.at == at for one in columns.passed_over)
+        or heading.means == IGNORE
+        or (parts and all(p.heading.is_harmless for p in parts))
+    ):
         return "note" if at in columns.found.hinting else IGNORE, "passed over"
     if heading.field and (heading.party or not parts or any(part.heading.field for part in parts)):
         is_split = heading.party or any(part.heading.tenor != heading.tenor or part.heading.meanings for part in parts)

@@ -1,17 +1,19 @@
 """From a range of cells to its titles, and to columns that each have a heading."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from mhw_xl.cells.values.dates import text_tenor
-from mhw_xl.cells.values.grid import Cell, Grid, clean, is_blank, is_unquoted, label, shown, transposed
-from mhw_xl.cells.values.numbers import as_number
+from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, is_unquoted, label, shown, transposed
+from mhw_xl.cells.values.numbers import as_number, read_amount
+from mhw_xl.cells.vocabulary.qualifiers import TOTAL
 from mhw_xl.core.errors import MhwError
 
 from .headings import only_qualifies, read_header, read_title
 from .mapping import BY_CELLS, IGNORE, SKIP, Entry, Publishers, TableMapping, means_word
-from .schema import KINDS, SCHEMAS, Column, Heading, Rank, Schema
+from .schema import KINDS, PROBLEM, SCHEMAS, Column, Heading, Rank, Schema
 
 _HEADER_DEPTH, _HEADER_WIDTH = 50, 300
 _UNITS = ("unit", "multiple", "m", "period", "order", "currency")
@@ -52,7 +54,7 @@ def _is_for(entry: Entry, schema: Schema) -> bool:
         is_about_cells = found.is_harmless or found.leg or found.party or found.meanings
         return found.is_whole and bool(found.field or (is_about_cells and kind is schema))
 
-    if means_word(entry, IGNORE) or means_word(entry, BY_CELLS) or knows(schema):
+    if any(means_word(entry, word) for word in (IGNORE, BY_CELLS, PROBLEM)) or knows(schema):
         return True
     if not any(knows(SCHEMAS[kind]) for kind in KINDS):
         names = ", ".join(field.name for field in schema.fields)
@@ -175,37 +177,50 @@ def _mapped_cells(
     return Column(heading, [means.get(cell, cell) for cell in cells], at), rows
 
 
+def _is_total(headings: Sequence[Heading], cells: Sequence[Cell]) -> bool:
+    """A row that says so, and has no date and hardly any other text."""
+    texts = [cell for cell in cells if not (is_unquoted(cell) or as_number(cell) or attempt(read_amount, cell))]
+    dates = {cell for one, cell in zip(headings, cells, strict=True) if one.field in ("start", "expiry", "maturity")}
+    return 0 < len(texts) < 3 and bool(re.match(TOTAL, clean(texts[0]))) and all(map(is_unquoted, dates - {texts[0]}))
+
+
+def _odd_rows(place: _Place, headings: Sequence[Heading], schema: Schema, padded: bool) -> Iterator[tuple[int, bool]]:
+    """The rows of the body that are blank, the header again, totals or notes, and whether each is read as a title.
+
+    They all lack the schema's key field, so only its cells are looked through.
+    """
+    body, header = place.rows[place.start :], place.header
+    placed = [at for at, heading in enumerate(headings) if heading.field] or list(range(len(header)))
+    key = next((at for at in placed if headings[at].field == schema.key), placed[-1])
+    keys = [cells[key] for cells in body]
+    odd = {cell for cell in set(keys) if is_blank(cell) or cell == header[key] or not schema.is_key(cell)}
+    for row, cells in ((row, body[row]) for row, cell in enumerate(keys if odd else ()) if cell in odd):
+        if kind := schema.sort_row(headings, cells) if schema.sort_row else "":
+            yield row, kind == "title"
+        elif cells == header or (schema.has_totals and _is_total(headings, cells)):
+            yield row, False
+        elif all(is_blank(cells[at]) or (padded and cells[at] == "#N/A") for at in placed):
+            yield row, not all(one.is_harmless or is_blank(cell) for one, cell in zip(headings, cells, strict=True))
+
+
 def find_table(grid: Grid, schema: Schema, mapping: TableMapping, padded: bool = False) -> Found:
     """`padded` allows for the #N/A with which Excel fills an array formula's range below its result."""
     place, besides = _with_neighbours(_find_header(grid, schema, mapping), schema)
     rows, line, top, start, header = place
     headings, publishers = _headings(place, schema, mapping, besides), Publishers(schema.kind, header)
-    body = transposed(rows[start:]) or ((),) * len(header)
-    columns, left_out, notes = [], set[int](), list(rows[:top])
-    for at, (heading, cells) in enumerate(zip(headings, body, strict=True)):
-        column, skipped = _mapped_cells(Column(heading, cells, at), header[at], mapping, publishers)
+    odd = dict(_odd_rows(place, headings, schema, padded))
+    columns, left_out = [], set(odd)
+    for at, cells in enumerate(transposed(rows[start:]) or ((),) * len(header)):
+        column, skipped = _mapped_cells(Column(headings[at], cells, at), header[at], mapping, publishers)
         columns.append(column)
         left_out |= skipped
-    # Blank rows, repeated headers, totals and notes lack a key field, so its cells say where to look.
-    placed = [at for at, heading in enumerate(headings) if heading.field] or list(range(len(header)))
-    key = next((at for at in placed if headings[at].field == schema.key), placed[-1])
-    odd = {cell for cell in set(body[key]) if is_blank(cell) or cell == header[key] or not schema.is_key(cell)}
-    for row in (row for row, cell in enumerate(body[key]) if cell in odd) if odd else ():
-        cells = rows[start + row]
-        kind = schema.sort_row(headings, cells) if schema.sort_row else ""
-        if kind or cells == header or all(is_blank(cells[at]) or (padded and cells[at] == "#N/A") for at in placed):
-            left_out.add(row)
-            is_note = any(
-                not (heading.is_harmless or is_blank(cell)) for heading, cell in zip(headings, cells, strict=True)
-            )
-            notes += [cells] * (kind == "title" or (is_note and not kind and cells != header and not padded))
-    kept = [row for row in range(len(body[0])) if row not in left_out] if left_out else range(len(body[0]))
+    numbers: Sequence[int] = range(start + 1, len(rows) + 1)
     if left_out:
+        kept = [row for row in range(len(numbers)) if row not in left_out]
         columns = [column._replace(cells=[column.cells[row] for row in kept]) for column in columns]
+        numbers = [numbers[row] for row in kept]
     for entry in mapping.constants:
-        if _is_for(header_entry := entry._replace(means=entry.column), schema):
-            columns.append(Column(_headed(entry.column, header_entry, schema), [entry.means] * len(kept)))
-    titles = [clause for row in notes for clause in _title(row, schema, mapping, publishers)]
-    return Found(
-        line, [start + row + 1 for row in kept] if left_out else range(start + 1, len(rows) + 1), columns, titles
-    )
+        if _is_for(as_header := entry._replace(means=entry.column), schema):
+            columns.append(Column(_headed(entry.column, as_header, schema), [entry.means] * len(numbers)))
+    texts = [*rows[:top], *(rows[start + row] for row, is_title in odd.items() if is_title)]
+    return Found(line, numbers, columns, [one for row in texts for one in _title(row, schema, mapping, publishers)])

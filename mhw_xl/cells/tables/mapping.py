@@ -1,9 +1,11 @@
 """A user's own words for columns, titles and cells, and behind them those of the publishers that we know."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import NamedTuple
 
 from mhw_xl.cells.values.grid import Cell, as_table, clean, is_blank, is_error, label, shown, unreadable
@@ -47,6 +49,13 @@ class TableMapping:
     def __hash__(self) -> int:
         return hash((*self.entries.values(), *self.constants))
 
+    @cached_property
+    def _by_cell(self) -> defaultdict[str, dict[str, Entry]]:
+        found = defaultdict[str, dict[str, Entry]](dict)
+        for (column, cell), entry in self.entries.items():
+            found[column].update({cell: entry} if cell else {})
+        return found
+
     def column(self, name: Cell) -> Entry | None:
         return self.entries.get((_key(name), ""))
 
@@ -63,12 +72,11 @@ class TableMapping:
 
     def cells(self, name: Cell) -> Callable[[Cell], Entry | None] | None:
         """An entry that names no column is for every column."""
-        columns = ("", EVERY_OTHER, _key(name))
-        own = {cell: entry for at in columns for (column, cell), entry in self.entries.items() if cell and column == at}
+        own = self._by_cell[""] | self._by_cell[EVERY_OTHER] | self._by_cell.get(_key(name), {})
         return (lambda cell: own.get(_key(cell))) if own else None
 
     def skips_by(self, name: Cell) -> bool:
-        return any(column == _key(name) and means_word(entry, SKIP) for (column, _), entry in self.entries.items())
+        return any(means_word(entry, SKIP) for entry in self._by_cell.get(_key(name), {}).values())
 
     def ignores_the_rest(self) -> bool:
         return (EVERY_OTHER, "") in self.entries

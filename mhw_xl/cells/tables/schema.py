@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum
 from typing import Any, NamedTuple
 
-from mhw_xl.cells.values.grid import Cell, Grid
+from mhw_xl.cells.values.grid import Cell, Grid, is_blank
 from mhw_xl.cells.values.meaning import Meaning, Phrases
 from mhw_xl.cells.values.numbers import Unit
 from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings
@@ -78,10 +78,17 @@ class Column(NamedTuple):
     cells: Sequence[Cell]
     at: int = -1
 
-    def part(self, rows: Sequence[Any], **said: Any) -> "Column":
-        """The cells of the rows that are true, under a heading that says more."""
-        cells = [cell if is_in else None for cell, is_in in zip(self.cells, rows, strict=True)]
-        return Column(self.heading._replace(**said), cells, self.at)
+    @property
+    def is_filled(self) -> bool:
+        return not all(map(is_blank, self.cells))
+
+    def under(self, **said: Any) -> "Column":
+        """The same cells, under a heading that says more."""
+        return self._replace(heading=self.heading._replace(**said))
+
+    def part(self, rows: Sequence[Any]) -> "Column":
+        """Blank but for the rows that are true."""
+        return self._replace(cells=[cell if is_in else None for cell, is_in in zip(self.cells, rows, strict=True)])
 
 
 class Force(IntEnum):
@@ -120,6 +127,9 @@ class Said(NamedTuple):
 CellReader = Callable[[Cell], Said]
 Problems = dict[int, str]
 """Why a row fails, by its place among the rows."""
+
+PROBLEM = "problem"
+"""The column in which MHW_READ says so, where the row's other cells do not show it."""
 
 
 @dataclass(frozen=True)
@@ -164,6 +174,7 @@ class Schema:
     key: str = ""
     is_key: Callable[[Cell], bool] = lambda cell: cell != "#N/A"
     """A field that every row fills, and what its cell is like in a row that is plainly one of the table's own."""
+    has_totals: bool = False
     sort_row: Callable[[Sequence[Heading], Sequence[Cell]], str] | None = None
     """What any other row is, if it is not one of them: a `title`, or to `skip`."""
     arrange: Callable[[list[Column], Sequence[Heading], Problems], list[Column]] | None = None

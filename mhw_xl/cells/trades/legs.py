@@ -69,7 +69,7 @@ def _by_leg(column: Column, fixed: Sequence[str]) -> Iterator[Column]:
         said = {"leg": leg, "party": "", "rank": min(heading.rank, Rank.QUALIFIED)} | _BY_LEG.get(
             (heading.field, leg), {}
         )
-        yield column.part(rows, **said)
+        yield column.part(rows).under(**said)
 
 
 def by_fixed_and_floating(columns: list[Column], titles: Sequence[Heading], problems: Problems) -> list[Column]:
@@ -84,7 +84,7 @@ def by_fixed_and_floating(columns: list[Column], titles: Sequence[Heading], prob
             of_legs.append(column)
         else:
             is_lone_rate = heading.party and heading.field in ("strike", "rate_or_spread")
-            found.append(column._replace(heading=heading._replace(field="") if is_lone_rate else heading))
+            found.append(column.under(field="") if is_lone_rate else column)
     fixed = _fixed_parties(of_legs, problems) if of_legs else []
     found += [part for column in of_legs for part in _by_leg(column, fixed)]
     if {"pay", "receive"}.intersection(fixed):

@@ -1,12 +1,9 @@
 """The fields of a table of trades."""
 
-from collections.abc import Sequence
-
-from mhw_xl.cells.tables.engine import PROBLEM, is_large_amount, is_total
-from mhw_xl.cells.tables.schema import Field, Heading, Holds, Repeats, Schema
+from mhw_xl.cells.tables.defaults import is_large_amount
+from mhw_xl.cells.tables.schema import Field, Holds, Repeats, Schema
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.details import is_rate
-from mhw_xl.cells.values.grid import Cell
 from mhw_xl.cells.vocabulary import trades as vocabulary
 from mhw_xl.cells.vocabulary.indices import currency_meanings, index_meanings
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
@@ -51,7 +48,6 @@ _MAIN = (
         Holds.NAME,
     ),
     Field("lots", "lots qty quantity contracts", repeats=Repeats.ALL_KEPT),
-    PROBLEM,
 )
 
 
@@ -60,10 +56,6 @@ def _holds(term: str) -> Holds:
 
 
 _OTHER_FIGURES = {"roll": Holds.DAY, "exercised": Holds.DAY, "notice": Holds.DAY, "fee": Holds.AMOUNT}
-
-
-def _sort_row(headings: Sequence[Heading], cells: Sequence[Cell]) -> str:
-    return "skip" if is_total(headings, cells) else ""
 
 
 _PHRASES = {topic: values for topic, values in MEANINGS.items() if topic != "vol_type"} | vocabulary.IN_HEADERS
@@ -81,7 +73,7 @@ TRADES = Schema(
     rates=["strike fixing next_fixing"],
     key="product",
     is_key=lambda cell: words.PRODUCT.get(words.key(cell)) is not None,
-    sort_row=_sort_row,
+    has_totals=True,
     arrange=by_fixed_and_floating,
     reader=cell_reader,
 )

@@ -30,6 +30,6 @@ DATE_WORDS = "date dates datum fecha".split()
 LINKS = "of the in de x".split()
 """Words that leave any header its field. Other harmless ones do not: `Settlement account` is not about settlement."""
 
-TOTALS = "total totals sum subtotal sub_total grand_total summe gesamt totale totaal"
+TOTAL = r"((sub|grand).?)?(totals?|totale|totaal|sum|summe|gesamt)\b"
 YES = "yes y true x 1 ja oui si"
 NO = "no n false 0 nein non none"

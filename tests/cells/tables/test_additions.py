@@ -19,8 +19,8 @@ def having(**more):
     return lambda row: row | more
 
 
-def in_months(name):
-    return lambda row: row | {name: f"{row[name]:g}m"}
+def in_months(*names):
+    return lambda row: row | {name: f"{row[name]:g}m" for name in names}
 
 
 class Kind(NamedTuple):
@@ -97,7 +97,7 @@ KINDS = {
             "in months": [
                 in_months("Expiry"),
                 in_months("Tenor"),
-                lambda row: in_months("Tenor")(in_months("Expiry")(row)),
+                in_months("Expiry", "Tenor"),
             ],
             "Euribor 3m": [having(Index="3m")],
         },
