@@ -23,6 +23,7 @@ def test_the_public_surface_is_deliberate():
         "illiquid_bond",
         "nodes",
         "price",
+        "read",
         "risk",
         "scenarios",
         "surface",

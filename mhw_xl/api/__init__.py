@@ -8,6 +8,7 @@ from .calibration import calibrate, fit, surface
 from .counterparty import exposure, xva
 from .curves import Curves, bootstrap, nodes
 from .models import Calibration, Surface
+from .reading import read
 
 __all__ = [
     "Calibration",
@@ -22,6 +23,7 @@ __all__ = [
     "illiquid_bond",
     "nodes",
     "price",
+    "read",
     "risk",
     "scenarios",
     "surface",

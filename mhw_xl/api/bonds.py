@@ -8,7 +8,7 @@ from mhw_xl.cells.values.grid import as_grid
 from .calls import notebook_call
 from .curves import Curves
 from .frames import as_frame, raise_failed_row, with_index
-from .inputs import given, is_frame, named, option_cells
+from .inputs import given, is_frame, labelled_rows, named, option_cells
 from .models import AnyModel, cells_of
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def illiquid_bond(
     >>> mhw_xl.illiquid_bond(curves, mhw_xl.Model(0.03, 0.008, 0), liquid, "2m")["Premium"].round(2).tolist()
     [1.21]
     """
-    liquid, wanted = named("liquid_bonds", liquid_bonds), named("bonds", bonds)
+    liquid, wanted = named("liquid_bonds", labelled_rows(liquid_bonds)), named("bonds", labelled_rows(bonds))
     chosen = option_cells(given(units=units, **options))
     table = jobs.illiquid_bond(curves, cells_of(model), liquid, as_grid(time_to_sell), wanted, chosen)
     raise_failed_row(table)

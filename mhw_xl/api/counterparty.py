@@ -9,7 +9,7 @@ from mhw_xl.cells.values.pages import NamedGrid
 from .calls import notebook_call
 from .curves import Curves
 from .frames import as_frame, raise_failed_row
-from .inputs import Rate, exact_grid, given, option_cells, table_rows
+from .inputs import Rate, exact_grid, given, labelled_rows, option_cells
 from .models import AnyModel, cells_of
 from .trades import NotebookTrades
 
@@ -138,7 +138,7 @@ def xva(
     """
     of_xva = given(funding_spread=funding_spread, quantile=quantile, by=by, netting_set=netting_set)
     chosen = of_xva | given(index=index, settlement=settlement, **options)
-    book, names = NotebookTrades(trades, fixings), NamedGrid("credit", exact_grid(table_rows(credit)))
+    book, names = NotebookTrades(trades, fixings), NamedGrid("credit", exact_grid(labelled_rows(credit)))
     result = jobs.xva(curves, cells_of(model), book.tables, names, option_cells(chosen))
     raise_failed_row(result.table)
     return book.frame(result)

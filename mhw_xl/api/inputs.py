@@ -46,6 +46,20 @@ def table_rows(table: Any) -> Any:
     return table
 
 
+def without_repeated_index(table: Any) -> Any:
+    """An index that only repeats a column, as that of a result of `read` may, says nothing more."""
+    if not is_frame(table) or has_row_numbers(table):
+        return table
+    labels = table.index.tolist()
+    is_repeat = table.index.name in (None, *table.columns) and any(c.tolist() == labels for _, c in table.items())
+    return table.reset_index(drop=True) if is_repeat else table
+
+
+def labelled_rows(table: Any) -> Any:
+    """As `table_rows`, for a table of credit or of bonds."""
+    return table_rows(without_repeated_index(table))
+
+
 def grid_of(table: Any) -> Grid:
     return as_grid(table_rows(table))
 

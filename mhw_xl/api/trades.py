@@ -11,17 +11,22 @@ from mhw_xl.cells.values.grid import Cell, is_blank
 from mhw_xl.cells.values.pages import NamedGrid
 
 from .frames import as_frame, with_index
-from .inputs import exact_grid, frame_rows, has_row_numbers, is_frame, named, table_rows
+from .inputs import exact_grid, frame_rows, has_row_numbers, is_frame, named, table_rows, without_repeated_index
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _are_indices(labels: Iterable[Any]) -> bool:
+def are_indices(labels: Iterable[Any]) -> bool:
     return all(isinstance(label, str) and words.TRADE_INDEX.get(words.key(label)) for label in labels)
 
 
-def _trade_rows(trades: Any) -> Any:
+def are_labels(index: "pd.Index | None") -> bool:
+    """Whether it is an unnamed index of text, by which trades with no ids are known."""
+    return index is not None and index.nlevels == 1 and index.name is None and index.dtype.kind == "O"
+
+
+def trade_rows(trades: Any) -> Any:
     """A named level of a DataFrame's index is a column too, such as id. An unnamed one labels the rows.
 
     If all of its labels are floating rates, such as 3m and ois, it is also the column that pandas would call `index`.
@@ -33,27 +38,30 @@ def _trade_rows(trades: Any) -> Any:
     flat = trades.reset_index(drop=True)
     for position, name in enumerate(levels):  # reset_index would turn long integers beside a float into floats
         flat.insert(position, name, trades.index.get_level_values(name))
-    if trades.index.names == [None] and "index" not in trades.columns and _are_indices(trades.index):
+    if trades.index.names == [None] and "index" not in trades.columns and are_indices(trades.index):
         advice = 'Call the index "index" if they are, and "id" if they are not.'
         warnings.warn(f"trades: the rows' labels are read as their floating rates. {advice}", stacklevel=2)
         flat.insert(0, "index", trades.index)
     return frame_rows(flat)
 
 
-def _fixings(fixings: Any) -> NamedGrid:
+def fixing_rows(fixings: Any) -> Any:
     if hasattr(fixings, "to_frame"):  # a Series, named after its index
         fixings = fixings.to_frame()
+    fixings = without_repeated_index(fixings)
     if is_frame(fixings) and fixings.index.name is None and not has_row_numbers(fixings):
         fixings = fixings.rename_axis("Date")
-    return named("fixings", fixings)
+    return table_rows(fixings)
 
 
 class NotebookTrades:
     """`tables` are what a job takes."""
 
     def __init__(self, trades: Any, fixings: Any) -> None:
-        self._given, self._rows = trades, _trade_rows(trades)
-        self.tables = jobs.BookTables(NamedGrid("trades", exact_grid(self._rows)), _fixings(fixings))
+        self._given, self._rows = trades, trade_rows(trades)
+        self.tables = jobs.BookTables(
+            NamedGrid("trades", exact_grid(self._rows)), named("fixings", fixing_rows(fixings))
+        )
 
     def _index(self, book: Book) -> "pd.Index | None":
         """The DataFrame's label for each trade. A row that is blank is no trade."""
@@ -66,8 +74,7 @@ class NotebookTrades:
         columns, grid = book.columns, self.tables.trades.grid
         if "id" not in columns.cells:
             index = self._index(book)
-            has_labels = index is not None and index.nlevels == 1 and index.name is None and index.dtype.kind == "O"
-            return list(index) if index is not None and has_labels else [None] * len(columns)
+            return list(index) if index is not None and are_labels(index) else [None] * len(columns)
         at = columns.fields["id"].at
         places = [(number - 1, at) if columns.line == "row" else (at, number - 1) for number in columns.numbers]
         return [None if is_blank(grid[row][column]) else self._rows[row][column] for row, column in places]
@@ -85,14 +92,14 @@ class NotebookTrades:
         if rows is None:
             by_cell: dict[Cell, Any] = dict(zip(book.ids(), ids, strict=True))
             column = result.table[0].index("id")
-            frame["id"] = _id_column([by_cell[row[column]] for row in result.table[1:]])
+            frame["id"] = id_column([by_cell[row[column]] for row in result.table[1:]])
             return frame
-        frame["id"] = _id_column([ids[row] for row in rows])
+        frame["id"] = id_column([ids[row] for row in rows])
         index = self._index(book)
         return frame if index is None else with_index(frame, index[list(rows)])
 
 
-def _id_column(ids: Sequence[Any]) -> "pd.Series":
+def id_column(ids: Sequence[Any]) -> "pd.Series":
     """Beside one float, pandas would make floats of them all."""
     import pandas as pd
 
