@@ -384,3 +384,21 @@ def test_a_message_names_the_commands_own_files_and_flags(price, name, table, fl
     write(name, table)
     code, _, err = price(*flags)
     assert code == 1 and message in err and "MHW_" not in err
+
+
+def test_one_mapping_serves_the_trades_the_fixings_and_the_credit(price):
+    flags = ("--credit", "credit.csv", "--no-cashflows", "--marks", "model", "--force")
+    write("trades", TRADES[:2])
+    assert price(*flags)[0] == 0
+    expected = report()
+    write("trades", [[*TRADES[0][:6], "Encours", "netting_set"], [*TRADES[1][:6], 1e4, "Bank A"]])
+    write("fixings", [["Date", "Six"], *FIXINGS[1:]])
+    write("credit", [["Tiers", *CREDIT[0][1:]], *CREDIT[1:]])
+    words = [["Column", "Means"], ["Encours", "notional (thousands)"], ["Six", "Euribor 6m"], ["Tiers", "name"]]
+    write("words", words)
+    assert price(*flags, "--mapping", "words.csv")[0] == 0
+    assert [report()[name] == expected[name] for name in ("Prices", "XVA")] == [True, True]
+    assert ["mapping", "words.csv"] in summary("File")
+    write("words", words[:-1])
+    status, _, err = price(*flags, "--mapping", "words.csv")
+    assert status == 1 and 'credit.csv: column not read: "Tiers"' in err and "Calibrating" not in err

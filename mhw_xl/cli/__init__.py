@@ -14,7 +14,7 @@ from mhw_xl import __version__
 from mhw_xl.core.errors import MhwError, Wording, worded
 from mhw_xl.runtime import calculating
 
-from . import price
+from . import price, read
 
 _OF_FILES = Wording(
     add_quotes="Add its quotes to QUOTES",
@@ -84,6 +84,11 @@ def _parser() -> argparse.ArgumentParser:
     book = command("price", price.price_command, "price a book from CSV or xlsx files and write a report", True)
     book.set_defaults(wording=_OF_FILES)
     price.add_arguments(book)
+    table = command(
+        "read", read.read_command, "show a table of trades, fixings, credit or bonds as it is understood", True
+    )
+    table.set_defaults(wording=_OF_FILES)
+    read.add_arguments(table)
     return parser
 
 

@@ -78,24 +78,39 @@ def checked_options(flag: str, text: str | None, allowed: tuple[str, ...], of_tr
     return as_grid(text)
 
 
-def _sources(path: Path) -> list[Source]:
-    return [Source(path, sheet, grid) for sheet, grid in read_sheets(path).items()]
+def _sources(path: Path, of_words: bool = False) -> list[Source]:
+    return [Source(path, sheet, grid) for sheet, grid in read_sheets(path, of_words).items()]
 
 
-def _which_sheet(sources: Sequence[Source], about: str) -> MhwError:
+def _which_sheet(sources: Sequence[Source], flag: str) -> MhwError:
     names = ", ".join(source.sheet for source in sources)
-    return MhwError(f"{sources[0].path}: the sheets with data are: {names}. Name one with --{about}-sheet.")
+    return MhwError(f"{sources[0].path}: the sheets with data are: {names}. Name one with {flag}.")
 
 
-def sheet_of(path: Path, sheet: str | None, about: str, word: str) -> Source:
-    """The table in a file: on the sheet that is named, or the only one, or the one with `word` in its name."""
-    sources = chosen = _sources(path)
+def sheet_of(path: Path, sheet: str | None, flag: str, word: str, mapping: Source | None = None) -> Source:
+    """The table in a file: on the sheet that `flag` names, or the only one, or the one with `word` in its name.
+
+    It is never the sheet of its `mapping`.
+    """
+    if not (sources := _untaken(path, [mapping] if mapping else [])):
+        raise MhwError(f"{path} is given as the mapping, and as a table too. Give the mapping its own file or sheet.")
+    return _one_sheet(sources, sheet, flag, word)
+
+
+def mapping_in(path: Path | None, sheet: str | None) -> Source | None:
+    if sheet and not path:
+        raise MhwError("--mapping-sheet has no use without --mapping. Give that file, or drop it.")
+    return _one_sheet(_sources(path, of_words=True), sheet, "--mapping-sheet", "map") if path else None
+
+
+def _one_sheet(sources: list[Source], sheet: str | None, flag: str, word: str) -> Source:
+    chosen = sources
     if sheet is not None and sources[0].sheet:
         chosen = [source for source in sources if source.sheet.lower() == sheet.lower()]
     elif len(sources) > 1:
         chosen = [source for source in sources if word in source.sheet.lower()]
     if len(chosen) != 1:
-        raise _which_sheet(sources, about)
+        raise _which_sheet(sources, flag)
     return chosen[0]
 
 
@@ -118,7 +133,7 @@ def _vol_sheet(sources: list[Source], sheet: str | None) -> Source:
         chosen = sources if len(sources) == 1 else [source for source in sources if "vol" in source.sheet.lower()]
         chosen = chosen or [source for source in sources if _is_vols(source.sheet)]
     if len(chosen) != 1:
-        raise _which_sheet(sources, "vols")
+        raise _which_sheet(sources, "--vols-sheet")
     return chosen[0]
 
 
@@ -142,7 +157,7 @@ def _quote_sheets(sources: list[Source], vols: Source) -> list[Source]:
         return called + [source for source in others if _curve_named(source.sheet) not in (None, *held)]
     chosen = called + [source for source in others if _curve_named(source.sheet) or curves_in(source.grid)]
     if not chosen:
-        raise _which_sheet(sources, "quotes")
+        raise _which_sheet(sources, "--quotes-sheet")
     return chosen
 
 
@@ -216,7 +231,7 @@ def gather(
     wanted = {sheet.lower() for sheet in quote_sheets}
     workbooks = [books[path] for path in quotes if books[path][0].sheet]
     if workbooks and wanted - {source.sheet.lower() for book in workbooks for source in book}:
-        raise _which_sheet(workbooks[0], "quotes")
+        raise _which_sheet(workbooks[0], "--quotes-sheet")
     used = []
     for path in dict.fromkeys(quotes):
         named = [source for source in books[path] if source.sheet.lower() in wanted]

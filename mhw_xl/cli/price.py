@@ -36,6 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--caps", type=Path, metavar="FILE", help="flat cap vols, with maturities down and strikes across")
     add("--fixings", type=Path, metavar="FILE", help=f"past rates: columns Date, {', '.join(index_headers())}")
     add("--credit", type=Path, metavar="FILE", help="a row for each netting set; adds the sheets XVA and Exposure")
+    add(
+        "--mapping", type=Path, metavar="FILE", help="read trades, fixings and credit strictly through it; see mhw read"
+    )
 
     add = parser.add_argument_group("options of the worksheet functions").add_argument
     add("--options", metavar="TEXT", help='as for MHW_CALIBRATE, such as "gamma=0; fit=vol"')
@@ -45,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("sheets, where a workbook has several").add_argument
     add("--quotes-sheet", action="append", metavar="NAME", help="may be repeated")
-    for name in ("vols", *TABLES):
+    for name in ("vols", *TABLES, "mapping"):
         add(f"--{name}-sheet", metavar="NAME")
 
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from mhw_xl.cells import jobs
 from mhw_xl.cells.credit.names import read_credit
+from mhw_xl.cells.tables.mapping import mapping_of
 from mhw_xl.cells.values.grid import Grid, as_grid
 from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.errors import MhwError
 
-from .market import Market, Source, checked_options, gather, sheet_of
+from .market import Market, Source, checked_options, gather, mapping_in, sheet_of
 
 TABLES = {"trades": "trade", "smile": "smile", "caps": "cap", "fixings": "fixing", "credit": "credit"}
 """The tables besides the quotes and the vols, each with the word that finds its sheet in a workbook."""
@@ -25,7 +26,7 @@ _NEEDS = {"xva_options": "credit", "smile_spreads": "smile"} | {f"{name}_sheet":
 
 @dataclass(frozen=True)
 class Inputs:
-    """`sources` are by their names in `TABLES`, and `options` by their flags'."""
+    """`sources` are by their names in `TABLES`, with any `mapping`, and `options` by their flags'."""
 
     market: Market
     sources: dict[str, Source]
@@ -38,7 +39,10 @@ class Inputs:
 
 def _table(sources: dict[str, Source], name: str) -> NamedGrid:
     """Blank if its file was not given."""
-    return sources[name].table if name in sources else NamedGrid(flag(name), as_grid(None))
+    if name not in sources:
+        return NamedGrid(flag(name), as_grid(None))
+    is_mapped = "mapping" in sources and name in jobs.READ_KINDS
+    return sources[name].table._replace(mapping=sources["mapping"].table if is_mapped else None)
 
 
 def flag(name: str) -> str:
@@ -47,7 +51,8 @@ def flag(name: str) -> str:
 
 def files(arguments: argparse.Namespace) -> list[Path]:
     """Every file that is read."""
-    return [*arguments.quotes, arguments.vols, *filter(None, (getattr(arguments, name) for name in TABLES))]
+    further = (getattr(arguments, name) for name in (*TABLES, "mapping"))
+    return [*arguments.quotes, arguments.vols, *filter(None, further)]
 
 
 def _read_flags(arguments: argparse.Namespace) -> dict[str, Grid]:
@@ -66,15 +71,17 @@ def _read_flags(arguments: argparse.Namespace) -> dict[str, Grid]:
 
 def read_inputs(arguments: argparse.Namespace) -> Inputs:
     options = _read_flags(arguments)
+    mapping = mapping_in(arguments.mapping, arguments.mapping_sheet)
     sources = {
-        name: sheet_of(path, getattr(arguments, f"{name}_sheet"), name, word)
+        name: sheet_of(path, getattr(arguments, f"{name}_sheet"), flag(f"{name}_sheet"), word, mapping)
         for name, word in TABLES.items()
         if (path := getattr(arguments, name))
-    }
+    } | ({"mapping": mapping} if mapping else {})
     sheets = arguments.quotes_sheet or (), arguments.vols_sheet
     market = gather(arguments.date, arguments.quotes, arguments.vols, *sheets, arguments.curve_options, sources)
     tables = jobs.BookTables(_table(sources, "trades"), _table(sources, "fixings"))
     trades = jobs.prepare_book(market.curves, tables, options["book_options"])
     if "credit" in sources:
-        read_credit(sources["credit"].grid, market.curves, sources["credit"].place)
+        credit = _table(sources, "credit")
+        read_credit(credit.grid, market.curves, credit.name, mapping_of(credit))
     return Inputs(market, sources, options, trades)

@@ -17,6 +17,8 @@ from typing import Any
 from mhw_xl.cells.values.grid import MOST_CELLS, Grid, as_grid, clean, is_empty, located
 from mhw_xl.core.errors import MhwError
 
+from .text import unmarked
+
 MOST_BYTES = 50_000_000
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without a value, which must not pass for a blank."""
@@ -71,6 +73,9 @@ def _bytes(path: Path) -> bytes:
     _check_size(len(data), "the file is at least")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise MhwError("this is an old .xls file or has a password. Save it as .xlsx or CSV, without one.")
+    start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")  # in any encoding
+    if re.match(rb"\s*<(\?xml|!--|!doctype|[\w:-]+[\s>])", start, re.IGNORECASE):
+        raise MhwError("this is XML, which is not read. Export its table as CSV or .xlsx.")
     return data
 
 
@@ -88,17 +93,24 @@ def _decode(data: bytes) -> str:
     return text.rstrip("\0\x1a")
 
 
-def _split(text: str) -> tuple[list[list[str]], str]:
-    """Rows and their separator. A comma comes last, because it may be a decimal mark."""
+def _separator(text: str, separators: str, of_words: bool) -> str | None:
+    """A comma comes last, because it may be a decimal mark. Lines with no digit may be titles, unless all are words."""
+    filled = [line for line in text.splitlines()[:2000] if line.strip()]
+    figures = [] if of_words else [line for line in filled if re.search("[0-9]", line)]
+    lines = [re.sub(r'"[^"]*"', '""', line) for line in figures or filled]
+    counts = {separator: sum(separator in line for line in lines) for separator in separators}
+    usual = (mark for mark, count in counts.items() if figures and 2 * count >= len(figures))
+    separator = next(usual, None) or max(counts, key=counts.__getitem__)
+    return separator if counts[separator] or of_words else None
+
+
+def _split(text: str, of_words: bool) -> tuple[list[list[str]], str]:
+    """Rows and their separator."""
     if hint := re.match(r'"?sep=(.)"?[,;]*\r?\n', text):
         text, separators = "\n" + text[hint.end() :], hint[1]
     else:
         separators = "\t;|,"
-    lines = [re.sub(r'"[^"]*"', '""', line) for line in text.splitlines()[:2000] if re.search("[0-9]", line)]
-    counts = {separator: sum(separator in line for line in lines) for separator in separators}
-    separator = next((mark for mark, count in counts.items() if count and 2 * count >= len(lines)), None)
-    separator = separator or max(counts, key=counts.__getitem__)
-    if not counts[separator]:
+    if not (separator := _separator(text, separators, of_words)):
         return [re.split(r"\s{2,}" if "  " in line.strip() else " ", line.strip()) for line in text.splitlines()], " "
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
@@ -127,13 +139,11 @@ def _check_commas(rows: list[list[str]]) -> None:
                     )
 
 
-def _text_grid(data: bytes) -> Grid:
-    if re.match(r"\s*<(\?xml|!--|!doctype|[\w:-]+[\s>])", text := _decode(data), re.IGNORECASE):
-        raise MhwError("this is XML, which is not read. Export its table as CSV or .xlsx.")
-    rows, separator = _split(text)
-    if separator == ",":
+def _text_grid(data: bytes, of_words: bool) -> Grid:
+    rows, separator = _split(_decode(data), of_words)
+    if separator == "," and not of_words:
         _check_commas(rows)
-    return as_grid([[re.sub(r'^="(.*)"$', r"\1", cell) or None for cell in row] for row in rows])
+    return as_grid([[unmarked(cell) or None for cell in row] for row in rows])
 
 
 @contextmanager
@@ -203,14 +213,15 @@ def read_workbook(path: Path) -> Workbook:
         return _workbook(_bytes(path))
 
 
-def read_sheets(path: Path) -> dict[str, Grid]:
+def read_sheets(path: Path, of_words: bool = False) -> dict[str, Grid]:
     """A workbook's sheets with data by name, or a text file's table under an empty name.
 
-    Cells formatted as dates come as dates, whatever the workbook's date system.
+    Cells formatted as dates come as dates, whatever the workbook's date system. A table `of_words`, such as a
+    mapping, has no figures by which to find its separator.
     """
     with located(str(path)):
         data = _bytes(path)
-        sheets = _workbook(data).values if data.startswith(b"PK\x03\x04") else {"": _text_grid(data)}
+        sheets = _workbook(data).values if data.startswith(b"PK\x03\x04") else {"": _text_grid(data, of_words)}
         if not (filled := {name: grid for name, grid in sheets.items() if not is_empty(grid)}):
             raise MhwError("the file is empty. Check the path.")
         return filled

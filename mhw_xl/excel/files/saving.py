@@ -12,12 +12,14 @@ def in_the_way(path: Path) -> MhwError:
     return MhwError(f"{path} exists and was left as it is. Move it, or add --force to replace it.")
 
 
-def check_target(path: Path, suffix: str, inputs: Iterable[Path], may_exist: bool) -> None:
-    """Says now, before the work, whatever would stop a workbook from being written here."""
+def check_target(path: Path, suffix: str | tuple[str, ...], inputs: Iterable[Path], may_exist: bool) -> None:
+    """Says now, before the work, whatever would stop a file from being written here."""
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise MhwError(f"{path} is an input, which is never written. Give another name after -o.")
-    if path.suffix.lower() != suffix or path.is_dir():
-        raise MhwError(f"{path}: the result is an {suffix} workbook. Give a file name with that ending after -o.")
+    suffixes = (suffix,) if isinstance(suffix, str) else suffix
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        result = f"an {suffix} workbook" if isinstance(suffix, str) else f"a {' or '.join(suffixes)} file"
+        raise MhwError(f"{path}: the result is {result}. Give a file name with that ending after -o.")
     if path.exists() and not may_exist:
         raise in_the_way(path)
     check_folder(path)
