@@ -87,6 +87,14 @@ def test_any_text_comes_back_from_our_csv(tmp_path):
     assert [row[0][0] for row in rows_of(path)[:4]] == ["'"] * 4
 
 
+def test_our_csv_may_be_saved_as_a_workbook(read):
+    first, book = read(*MAPPED, "-o", "out.csv")[1], openpyxl.Workbook()
+    for row in rows_of("out.csv"):
+        book.active.append(row)
+    book.save("saved.xlsx")
+    assert read("trades", "saved.xlsx")[1].splitlines()[1:7] == first.splitlines()[1:7]
+
+
 @pytest.mark.parametrize(("separator", "encoding"), [(",", "utf-8-sig"), (";", "cp1252"), ("\t", "utf-16")])
 def test_a_mapping_is_started_completed_and_used(read, separator, encoding):
     write("odd.csv", f"Export du système\n{HEADER},=1+1,+25,1/2\na,{SWAP},5000,x,y\n")
@@ -105,6 +113,20 @@ def test_a_mappings_separator_is_not_found_by_its_digits(read, mapping):
     write("book.csv", f"{HEADER}\na,{SWAP}\n")
     write("mapping.csv", mapping)
     assert "3m" in read(*MAPPED)[1].split()
+
+
+def test_a_mapping_that_excel_opened_as_one_column(read):
+    lines = ["Column,Cell,Means,Status", '"Encours,,notional (thousands),""a, b"""', "Sens,emprunteur,payer,"]
+    write("mapping.csv", "\n".join(lines))
+    assert read(*MAPPED)[1].splitlines()[4].split()[-2:] == ["payer", "5,000,000"]
+    write("mapping.csv", "Column,Cell,Means,Status;;\nEncours,,,not understood;;notional\n")
+    assert "Text to Columns" in read(*MAPPED)[2]
+
+
+def test_a_number_that_was_not_read_does_not_pass_for_one(read):
+    write("book.csv", BOOK.replace("5000", "5,000"))
+    out = read(*MAPPED)[1]
+    assert out.splitlines()[4].endswith('"5,000"') and "fails its row when used: 2 rows." in out
 
 
 def test_the_table_and_its_mapping_may_share_a_workbook(read):
@@ -128,7 +150,7 @@ def test_a_long_table_is_cut_and_its_problems_are_counted(read):
 def test_a_narrow_terminal_gets_the_columns_in_blocks(read, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     monkeypatch.setitem(os.environ, "COLUMNS", "50")
-    lines = read(*MAPPED)[1].splitlines()
+    lines = read(*MAPPED)[1].splitlines()[:-1]  # without the note below
     assert max(map(len, lines)) < 50 and sum(line.startswith("007") for line in lines) == 2
 
 

@@ -7,14 +7,26 @@ from decimal import Decimal
 
 from rich.cells import cell_len
 
-from mhw_xl.cells.values.grid import Cell, Table
+from mhw_xl.cells.tables.mapping import HEADER
+from mhw_xl.cells.values.grid import Cell, Table, is_error
+from mhw_xl.cells.values.numbers import as_number
 
 _AMOUNTS = ("notional", "threshold")
+_AS_TYPED = (*HEADER, "id", "name", "alias", "netting_set", "counterparty", "Issuer", "roll", "notice", "problem")
 _WIDEST = 48
 _GAP = "  "
 
 
+def is_unread_figure(cell: Cell, header: str) -> bool:
+    """An Excel error, or a number that was left as text, such as 5,000 where the comma could be a decimal mark."""
+    if not isinstance(cell, str) or header in _AS_TYPED:
+        return False
+    return is_error(cell) or bool((number := as_number(cell)) and not number.unit)
+
+
 def _text(cell: Cell, header: str) -> str:
+    if is_unread_figure(cell, header):
+        cell = f'"{cell}"'
     if isinstance(cell, float):
         return format(Decimal(f"{cell:.15g}"), ",f" if header in _AMOUNTS else "f")
     return "".join(mark if mark.isprintable() else "?" for mark in " ".join(str(cell).split()))

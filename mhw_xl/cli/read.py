@@ -18,7 +18,7 @@ from mhw_xl.excel.files.tables import Figure, Page, workbook
 from mhw_xl.excel.files.text import csv_file
 from mhw_xl.excel.template.layout import DATE, GENERAL
 
-from .listing import aligned, in_blocks
+from .listing import aligned, in_blocks, is_unread_figure
 from .market import Source, mapping_in, sheet_of
 
 _MOST_ROWS, _MOST_PROBLEMS = 20, 10
@@ -101,6 +101,10 @@ def _table_lines(table: Table, listed: Table) -> Iterator[str]:
     if passed := [shown(name) for name, _, _, status in listed[1:] if status.endswith("passed over")]:
         text = f"Passed over: {', '.join(passed)}"
         notes.insert(0, textwrap.fill(text, shutil.get_terminal_size().columns - 1, subsequent_indent="  "))
+    if unread := sum(any(map(is_unread_figure, row, table[0])) for row in table[1:]):
+        notes.append(
+            f"A figure in quotation marks was not read, and fails its row when used: {_counted(unread, 'row')}."
+        )
     if notes := [*notes, *_problem_lines(table)]:
         yield from ("", *notes)
 

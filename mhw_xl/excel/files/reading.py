@@ -139,9 +139,24 @@ def _check_commas(rows: list[list[str]]) -> None:
                     )
 
 
+def _out_of_one_column(rows: list[list[str]]) -> list[list[str]]:
+    """An Excel that expects semicolons opens each of our lines as one cell, and may save it in quotation marks."""
+    header = rows[0] if rows else []
+    if header and header[0].lower().startswith("column,cell,means") and any(any(row[1:]) for row in rows):
+        raise MhwError(
+            "each line was opened as one cell, with more typed beside it. "
+            "Split column A at its commas with Text to Columns, or start the mapping as .xlsx."
+        )
+    if len(header) > 1 or "," in "".join(header):
+        return [next(csv.reader([" ".join(row[0].splitlines())]), []) if len(row) == 1 else row for row in rows]
+    return rows
+
+
 def _text_grid(data: bytes, of_words: bool) -> Grid:
     rows, separator = _split(_decode(data), of_words)
-    if separator == "," and not of_words:
+    if of_words:
+        rows = _out_of_one_column(rows)
+    elif separator == ",":
         _check_commas(rows)
     return as_grid([[unmarked(cell) or None for cell in row] for row in rows])
 
@@ -208,6 +223,14 @@ def _workbook(data: bytes) -> Workbook:
         return Workbook(values, formulas, names, book.epoch.year == 1904, arrays, times)
 
 
+def _sheet_grids(data: bytes) -> dict[str, Grid]:
+    """A CSV file of ours that Excel saved as a workbook still has its apostrophes."""
+    return {
+        name: as_grid([[unmarked(c) if isinstance(c, str) and c[:1] == "'" else c for c in row] for row in grid])
+        for name, grid in _workbook(data).values.items()
+    }
+
+
 def read_workbook(path: Path) -> Workbook:
     with located(str(path)):
         return _workbook(_bytes(path))
@@ -221,7 +244,7 @@ def read_sheets(path: Path, of_words: bool = False) -> dict[str, Grid]:
     """
     with located(str(path)):
         data = _bytes(path)
-        sheets = _workbook(data).values if data.startswith(b"PK\x03\x04") else {"": _text_grid(data, of_words)}
+        sheets = _sheet_grids(data) if data.startswith(b"PK\x03\x04") else {"": _text_grid(data, of_words)}
         if not (filled := {name: grid for name, grid in sheets.items() if not is_empty(grid)}):
             raise MhwError("the file is empty. Check the path.")
         return filled
