@@ -1,10 +1,7 @@
-"""What the notebook and the command both need to know of the job `read`: its kinds, and where its dates are."""
+"""What the notebook and the command both need to know of the job `read`: where its dates are."""
 
-from mhw_xl.cells.values import words
 from mhw_xl.cells.values.grid import Cell, Table
 from mhw_xl.core.dates.serials import FIRST_DATE, LAST_DATE, to_date
-
-KIND = words.named("a kind of table", "trades trade book", "fixings fixing", "credit", "bonds bond")
 
 _DATED = {"start", "tenor", "expiry", "start_date", "expiry_date", "end", "maturity", "exercised", "Date", "Maturity"}
 

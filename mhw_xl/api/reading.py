@@ -15,7 +15,7 @@ from mhw_xl.cells.values.pages import NamedGrid, as_page
 from mhw_xl.core.errors import MhwError
 
 from .calls import notebook_call
-from .documented import KIND, with_dates
+from .documented import with_dates
 from .inputs import exact_grid, given, has_row_numbers, is_frame, labelled_rows, option_cells, table_rows
 from .trades import are_indices, are_labels, fixing_rows, id_column, trade_rows
 
@@ -142,7 +142,7 @@ def read(table: Any, kind: str, mapping: Any = None, *, by: str | None = None, *
     0    swap 2026-01-15   10y   0.025  payer  5000000.0
     """
     with located("kind"):
-        kind = KIND(single(as_grid(kind)))
+        kind = jobs.READ_KIND(single(as_grid(kind)))
     rows, words = _ROWS.get(kind, labelled_rows)(table), _mapping(mapping)
     cells = NamedGrid(kind, exact_grid(rows))
     shown = jobs.read(cells, as_grid(kind), words, option_cells(given(by=by, **options)))

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from mhw_xl.api.documented import KIND, with_dates
+from mhw_xl.api.documented import with_dates
 from mhw_xl.cells import jobs
 from mhw_xl.cells.values.grid import Table, as_grid, attempt, is_blank, label, shown
 from mhw_xl.cells.values.pages import NamedGrid
@@ -22,7 +22,7 @@ from .listing import aligned, in_blocks, is_unread_figure
 from .market import Source, mapping_in, sheet_of
 
 _MOST_ROWS, _MOST_PROBLEMS = 20, 10
-_KINDS = ", ".join(jobs.READ_KINDS)
+_KINDS = ", ".join(jobs.READ_KIND.names)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _is_kind(text: str) -> bool:
-    return attempt(KIND, text) is not None
+    return attempt(jobs.READ_KIND, text) is not None
 
 
 def _kind_and_file(arguments: argparse.Namespace) -> tuple[str, Path]:
@@ -55,7 +55,7 @@ def _kind_and_file(arguments: argparse.Namespace) -> tuple[str, Path]:
     kind, file = given
     if arguments.kind is None and not _is_kind(kind) and (_is_kind(file) or Path(kind).is_file()):
         kind, file = file, kind
-    return KIND(kind), Path(file)
+    return jobs.READ_KIND(kind), Path(file)
 
 
 def _workbook(name: str, table: Table) -> bytes:

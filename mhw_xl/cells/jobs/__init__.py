@@ -30,7 +30,7 @@ from .books import (
 from .calibration import PROFILE_OPTIONS, Calibrated, calibrate, fit, gamma_profile, is_fresh, surface
 from .counterparty import exposure, xva, xva_and_exposure
 from .curves import bootstrap, discount, quotes_by_argument
-from .reading import READ_KINDS, READ_OPTIONS, read
+from .reading import READ_KIND, READ_OPTIONS, read
 
 __all__ = [
     "BOND_OPTIONS",
@@ -40,7 +40,7 @@ __all__ = [
     "EXPOSURE_OPTIONS",
     "PRICE_OPTIONS",
     "PROFILE_OPTIONS",
-    "READ_KINDS",
+    "READ_KIND",
     "READ_OPTIONS",
     "RISK_OPTIONS",
     "SURFACE_OPTIONS",

@@ -11,7 +11,7 @@ from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.documented import by_column
 from mhw_xl.cells.tables.engine import read_table, understand
 from mhw_xl.cells.tables.mapping import HEADER, TableMapping, read_mapping
-from mhw_xl.cells.tables.schema import KINDS, SCHEMAS
+from mhw_xl.cells.tables.schema import SCHEMAS
 from mhw_xl.cells.trades.documented import documented_trades, unknown_words
 from mhw_xl.cells.trades.schema import TRADES
 from mhw_xl.cells.values import words
@@ -21,9 +21,8 @@ from mhw_xl.cells.values.pages import NamedGrid, as_page, is_blank_page
 from mhw_xl.core.caching import cached
 
 READ_OPTIONS = ("by",)
-READ_KINDS = KINDS
 
-_KIND = words.named("a kind of table", "trades trade book", "fixings fixing", "credit", "bonds bond")
+READ_KIND = words.named("a kind of table", "trades trade book", "fixings fixing", "credit", "bonds bond")
 _BY = words.named("a way to show a table", "row rows table", "column columns")
 _WRITERS: dict[str, Callable[[Columns], Table]] = {
     TRADES.kind: documented_trades,
@@ -46,6 +45,6 @@ def _shown(grid: Grid, name: str, kind: str, mapping: TableMapping, is_by_column
 def read(table: NamedGrid, kind: Grid, mapping: NamedGrid, options: Grid) -> Table:
     """The table in its documented form, or with by=column what each of its titles and columns was taken for."""
     with located("kind"):
-        chosen = _KIND(single(kind))
+        chosen = READ_KIND(single(kind))
     by = read_options(options, READ_OPTIONS, by=_BY).get("by")
     return [list(row) for row in _shown(table.grid, table.name, chosen, read_mapping(mapping), by == "column")]

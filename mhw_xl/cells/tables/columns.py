@@ -11,7 +11,7 @@ from mhw_xl.core.errors import MhwError
 from .schema import NOTES, Column, Heading, Problems, Schema
 from .survey import Survey, not_read
 
-TO_MAPPING = "in a mapping (MHW_READ or mhw read)"
+TO_MAPPING = "in a mapping (MHW_READ, mhw read or mhw_xl.read)"
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def _strictly(columns: Columns) -> None:
         lacking = f" It{columns.fault.removeprefix(columns.name)}" * (not columns.has_header)
         raise MhwError(
             f"{columns.name}: {'; '.join(columns.unread())}. Give each a meaning, or ignore, in the mapping. "
-            f"MHW_READ with by=column, or mhw read --by-column, lists them.{lacking}"
+            f"The option by=column, or mhw read --by-column, lists them.{lacking}"
         )
 
 

@@ -17,6 +17,8 @@ from .schema import KINDS, PROBLEM, SCHEMAS, Column, Heading, Rank, Schema
 
 _HEADER_DEPTH, _HEADER_WIDTH = 50, 300
 _UNITS = ("unit", "multiple", "m", "period", "order", "currency")
+_UNNAMED = re.compile("unnamed: [0-9]+")
+"""What pandas makes of a blank header."""
 _LEGS = ("leg", "party")
 
 
@@ -193,18 +195,20 @@ def _odd_rows(place: _Place, headings: Sequence[Heading], schema: Schema, padded
     placed = [at for at, heading in enumerate(headings) if heading.field] or list(range(len(header)))
     key = next((at for at in placed if headings[at].field == schema.key), placed[-1])
     keys = [cells[key] for cells in body]
-    odd = {cell for cell in set(keys) if is_blank(cell) or cell == header[key] or not schema.is_key(cell)}
+    odd = {cell for cell in set(keys) if is_unquoted(cell) or cell == header[key] or not schema.is_key(cell)}
     for row, cells in ((row, body[row]) for row, cell in enumerate(keys if odd else ()) if cell in odd):
         if kind := schema.sort_row(headings, cells) if schema.sort_row else "":
             yield row, kind == "title"
         elif cells == header or (schema.has_totals and _is_total(headings, cells)):
             yield row, False
-        elif all(is_blank(cells[at]) or (padded and cells[at] == "#N/A") for at in placed):
-            yield row, not all(one.is_harmless or is_blank(cell) for one, cell in zip(headings, cells, strict=True))
+        elif all(is_unquoted(cells[at]) or (padded and cells[at] == "#N/A") for at in placed):
+            yield row, not all(one.is_harmless or is_unquoted(cell) for one, cell in zip(headings, cells, strict=True))
 
 
 def find_table(grid: Grid, schema: Schema, mapping: TableMapping, padded: bool = False) -> Found:
     """`padded` allows for the #N/A with which Excel fills an array formula's range below its result."""
+    if any(map(_UNNAMED.fullmatch, map(clean, grid[0]))):
+        grid = (tuple(None if _UNNAMED.fullmatch(clean(cell)) else cell for cell in grid[0]), *grid[1:])
     place, besides = _with_neighbours(_find_header(grid, schema, mapping), schema)
     rows, line, top, start, header = place
     headings, publishers = _headings(place, schema, mapping, besides), Publishers(schema.kind, header)

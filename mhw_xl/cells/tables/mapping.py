@@ -86,7 +86,7 @@ def _entries(table: NamedGrid) -> list[Entry]:
     """The columns are Column, Cell and Means, in that order unless a header says otherwise. Cell may be left out."""
     rows = [found for found in enumerate(as_table(table.grid, table.name), 1) if not all(map(is_blank, found[1]))]
     names = [name.lower() for name in HEADER[:3]]
-    top = next((at for at, (_, row) in enumerate(rows[:5]) if {"column", "means"} <= {*map(clean, row)}), None)
+    top = next((at for at, (_, row) in enumerate(rows[:5]) if "means" in map(clean, row)), None)
     if top is None:
         header = {1: ["means"], 2: ["column", "means"]}.get(len(rows[0][1]), names)
     else:
