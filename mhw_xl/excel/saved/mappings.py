@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from mhw_xl.cells.credit.names import documented_credit
 from mhw_xl.cells.market.fixings import documented_fixings
+from mhw_xl.cells.market.fixings_schema import index_named
 from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.engine import understand
 from mhw_xl.cells.tables.headings import documented
@@ -19,6 +20,7 @@ from mhw_xl.cells.tables.schema import SCHEMAS, Heading, Schema
 from mhw_xl.cells.trades.documented import documented_trades
 from mhw_xl.cells.values.grid import Cell, Grid, Table, as_grid, attempt, date_system, is_error, label, shown
 from mhw_xl.cells.values.pages import NamedGrid, as_page
+from mhw_xl.core.dates.indices import Index
 from mhw_xl.excel.template.sheets.reading import CREDIT, FIXINGS, READINGS, SHEET, TRADES, Reading
 from mhw_xl.excel.template.sheets.shared import JOBS
 from mhw_xl.udfs import MHW_READ
@@ -61,16 +63,17 @@ def _as_read(reading: Reading, page: Grid, entries: Sequence[_Entry]) -> Table |
 
 def _meaning(heading: Heading, schema: Schema) -> str:
     """What a header that is partly understood was taken for."""
-    if (words := documented(heading, schema)) != heading.text:
-        return words
-    return words.partition("(")[0].strip() + f" ({heading.unit})" * bool(heading.unit)
+    if schema.kind == FIXINGS.kind and isinstance(index := index_named(heading), Index):
+        return index.header + f" ({heading.unit})" * bool(heading.unit)
+    return documented(heading, schema)
 
 
 def _proposed(reading: Reading, page: Grid) -> list[_Entry]:
     columns = attempt(_understood, reading, page, ())
     if columns is None or not columns.has_header:
         return []
-    taken = {column.heading.text: _meaning(column.heading, SCHEMAS[reading.kind]) for column in columns.partly_read}
+    partly, schema = {column.at for column in columns.partly_read}, SCHEMAS[reading.kind]
+    taken = {heading.text: _meaning(heading, schema) for heading, _, at in columns.given if at in partly}
     listed = MHW_READ(page, reading.kind, None, "by=column")[1:]
     unknown = (row[0] for row in listed if row[3].startswith(("not understood", "title, not understood")))
     entries = [_Entry(text, None, taken.get(text, IGNORE)) for text in unknown]
