@@ -140,7 +140,8 @@ def test_it_runs_and_refreshes_as_it_is_and_upgrades_to_the_same_price(source, t
 def test_the_command_fails_if_the_new_workbook_needs_the_user(tmp_path, capsys):
     path = with_trades(FORMAT_2, [[*TERMS, "Wibble"], [*SWAP, 1e8]], tmp_path / "old.xlsx")
     assert main(["upgrade", str(path)]) == 1 and 'could give a wrong price: "Wibble"' in capsys.readouterr().out
-    assert main(["run", str(new := tmp_path / "old_upgraded.xlsm")]) == 1
+    new = tmp_path / "old_upgraded.xlsm"
+    assert main(["run", str(new)]) == 1
     said = capsys.readouterr().err
     assert '"Wibble"' in said and "Reading sheet" in said
 
