@@ -21,6 +21,8 @@ from .template.sheets.shared import JOBS, Job
 VALUES_SHEET = "MHW values"
 _MARK = "Values from MHW > Refresh. The next Refresh replaces this whole sheet."
 _UNCUT_ROWS, _UNCUT_COLUMNS = 1000, 16
+_MOST_CELLS_AT_ONCE = 50_000
+"""A larger block is read in parts, so that no AppleEvent takes long."""
 
 
 def _flat(answer: Any) -> list[Any]:
@@ -39,8 +41,11 @@ def _merged(value: Any, text: Any) -> Any:
 
 def _contents(block: Any) -> list[Any]:
     """A range's cells, row after row. xlwings' own `err_to_str` crashes on a block, and knows only seven errors."""
-    values, texts = _flat(block.api.value.get()), _flat(block.api.string_value.get())
     height, width = block.shape
+    if height > 1 and height * width > _MOST_CELLS_AT_ONCE:
+        top = block.resize(height // 2, width)
+        return _contents(top) + _contents(top.offset(height // 2).resize(height - height // 2, width))
+    values, texts = _flat(block.api.value.get()), _flat(block.api.string_value.get())
     if len(values) == len(texts) == height * width:
         return list(map(_merged, values, texts))
     if height * width == 1:

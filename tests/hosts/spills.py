@@ -115,7 +115,8 @@ class Spilled:
             sheet, address = place(self.names, name)
             left, top, right, bottom = range_boundaries(address)
             assert len(rows) <= bottom - top + 1 and len(rows[0]) <= right - left + 1, f"no room in {name}"
-            height = min(bottom - top + 1, max(len(rows), self._heights.get(name, INPUTS[name].height)))
+            filled = self._heights.get(name, INPUTS[name].height if name in INPUTS else bottom)
+            height = min(bottom - top + 1, max(len(rows), filled))
             self._heights[name] = len(rows)
             for row, line in enumerate(self._cells(sheet, top, left, height, right - left + 1)):
                 for column, old in enumerate(line):

@@ -147,7 +147,9 @@ def test_long_ranges_of_one_sheet_still_line_up(built, curves):
 
 def test_a_page_is_cut_to_its_own_filled_cells_whatever_stands_beside_it(built):
     excel = Excel(built / "mhw.xlam")
-    excel.run('Range("A1:C4").Value2 = 1\nRange("T2").Value2 = 2\nRange("AZ1:AZ90").Value2 = 3')
+    excel.run(
+        'Range("A1:C4").Value2 = 1\nRange("T2").Value2 = 2\nRange("AZ1:BA90").Value2 = 3\nRange("DB95").Value2 = 4'
+    )
     excel.run('Script = MHW_FINGERPRINT(Range("A1:AN5000"), Range("AZ1:BA5000"), Range("CA1:DA5000"))')
     [(_, values)] = excel.server.calls
     assert [(len(table), len(table[0])) for table in values[3:6]] == [(4, 20), (90, 2), (2, 2)]

@@ -6,6 +6,7 @@ from pyopenvba.apps.excel._typing import typed
 from mhw_xl.excel.addin import build
 from mhw_xl.excel.desk import desk_inputs
 from mhw_xl.excel.illustration import illustration
+from mhw_xl.excel.saved.formats import template_format
 from mhw_xl.excel.template.contents import OUTPUTS
 from mhw_xl.excel.template.writer import would_be_parsed
 from mhw_xl.excel.upgrade import upgrade
@@ -113,7 +114,8 @@ def test_the_keyboard_finds_what_format_2_did_to_typing_and_an_upgrade_cures_it(
     before = prices(old)
     for name in new.names:
         new.retype(name)
-    assert prices(new) == before
+    after = prices(new)
+    assert [name for name in PRICES if name in template_format(2).outputs and after[name] != before[name]] == []
     for keyboard, stored in ((old, 0.0208), (new, 2.08)):
         label, rate = keyboard.cells("OisQuotes")[1][:2]
         keyboard.type(rate, "2.08"), keyboard.type(label, "=Feed!A2")

@@ -345,6 +345,9 @@ def test_the_morning(desk):
     desk.paste("Surface", calculated(desk, FORMULAS["Surface"].text, Model="StoredModel"))
     found = calculated(desk, FORMULAS["Swaptions"].text, Marks="Surface")
     assert [row[0] for row in found[1:5]] == pytest.approx(prices, rel=1e-9)
+    for reading in READINGS:
+        read = re.search(r"MHW_READ\(.*?\)", FORMULAS[reading.result].text)[0]
+        desk.paste(reading.result, calculated(desk, read))
     on_market = re.match(r'IF\(TRIM\(RiskHolds\)="market",(MHW_RISK\(.*?\))', FORMULAS["Ladder"].text)[1]
     same_table(calculated(desk, on_market), ladder)
 

@@ -59,7 +59,7 @@ def test_a_stored_template_upgrades_whole(path, tmp_path):
     book = read_workbook(tmp_path / "new.xlsm")
     old, new = saved_once(path), saved_in(book, tmp_path / "new.xlsm")
     assert left_behind == changes == [] and new.warnings == ()
-    assert lost(old, new) == []
+    assert set(lost(old, new)) <= {job.then for job in JOBS.values()}  # those fingerprints now take in the mappings
     assert book.names[VERSION_NAME] == str(FORMAT_VERSION)
     values = new.values()
     assert {values[f"{job.name}Freshness"] for job in old.jobs()} == {values["Freshness"]} == {(("current",),)}
