@@ -171,6 +171,12 @@ REWORDED = {
     ),
     # A notebook's number is no longer made into text, so it has no quotation marks.
     "exposure bad 1": (0, "options: quantile: 0.2 is not from 50% to 99.9%."),
+    # The column that is missing is now named.
+    "MHW_BOOK bad 44": (
+        0,
+        "trades has no header row. Start it with id, product, start, tenor, strike, side, notional. The likeliest "
+        "header has no strike.",
+    ),
     # A FRA with a date and no tenor is most often 3/9, as Excel took it.
     "MHW_BOOK bad 28": (
         5,

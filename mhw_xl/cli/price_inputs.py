@@ -41,7 +41,7 @@ def _table(sources: dict[str, Source], name: str) -> NamedGrid:
     """Blank if its file was not given."""
     if name not in sources:
         return NamedGrid(flag(name), as_grid(None))
-    is_mapped = "mapping" in sources and name in jobs.READ_KINDS
+    is_mapped = "mapping" in sources and name in jobs.READ_KIND.names
     return sources[name].table._replace(mapping=sources["mapping"].table if is_mapped else None)
 
 

@@ -97,7 +97,7 @@ def _table_lines(table: Table, listed: Table) -> Iterator[str]:
     yield from in_blocks([row[:width] for row in table[: _MOST_ROWS + 1]])
     if (rest := len(table) - 1 - _MOST_ROWS) > 0:
         yield f"... and {_counted(rest, 'more row')}. -o writes them all."
-    notes = [f"{label(name)}: {status}" for name, _, _, status in listed[1:] if status.startswith("read, but")]
+    notes = [f"{label(name)}: {status}" for name, _, _, status in listed[1:] if ", but for" in status]
     if passed := [shown(name) for name, _, _, status in listed[1:] if status.endswith("passed over")]:
         text = f"Passed over: {', '.join(passed)}"
         notes.insert(0, textwrap.fill(text, shutil.get_terminal_size().columns - 1, subsequent_indent="  "))

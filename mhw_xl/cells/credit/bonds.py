@@ -1,12 +1,12 @@
 """Tables of one issuer's bonds, and the time to sell."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.documented import as_rows, plain_date, plain_term
 from mhw_xl.cells.tables.engine import understand
-from mhw_xl.cells.tables.schema import Field, Holds, Schema
+from mhw_xl.cells.tables.schema import Claim, Field, Holds, Said, Schema
 from mhw_xl.cells.tables.survey import not_read
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date, read_date, read_term, text_tenor
@@ -42,14 +42,20 @@ _LEXICON = Lexicon(*_PHRASES)
 _HOLDS = {"maturity": Holds.TERM, "coupon": Holds.RATE, "price": Holds.RATE, "issuer": Holds.NAME}
 _HEAD = "has no header with {}. Head its columns so, and select the header too."
 
+
+def _said(cell: Cell, is_whole: bool) -> Said:
+    return Said(tuple(Claim(*meaning, "", cell) for meaning in _LEXICON.read(cell).meanings), is_whole)
+
+
 BONDS = Schema(
     "bonds",
     [Field(name := names.split()[0], names, _HOLDS.get(name, Holds.WORDS)) for names in vocabulary.COLUMNS],
     layouts=[{"maturity", "coupon"}],
     advice=_HEAD.format("Maturity and Coupon"),
     phrases=_PHRASES,
-    topics=("currency", "frequency", "day_count", "index", "bond", "clean", "coupon"),
+    topics=("currency", "frequency", "day_count", "index", "bond", "clean"),
     harmless=vocabulary.HARMLESS,
+    reader=lambda column: partial(_said, is_whole=column.heading.is_harmless),
     rates=["coupon"],
     key="maturity",
     is_key=lambda cell: not isinstance(cell, str) or not cell.isalpha(),

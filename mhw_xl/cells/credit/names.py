@@ -94,7 +94,7 @@ _READERS: dict[str, Callable[[Cell, Heading], Any]] = {
 def _figures(columns: Columns) -> dict[tuple[str, Term], Column]:
     """By field and tenor, in the documented order."""
     for title in columns.titles:
-        if advice := not_modelled(title):
+        if advice := not_modelled(title, is_title=True):
             raise MhwError(f"{columns.name} is titled {shown(title.text)}, but {advice}")
     found: dict[tuple[str, Term], Column] = {}
     for name in _READERS:

@@ -23,15 +23,19 @@ _NOT_MODELLED = {
     "upfront up_front puf": "upfront quotes are not read. Give par spreads, and clear this cell.",
     "lgd loss_given_default": "a loss given default is not read. "
     "Give 100% less it as the recovery, and clear this cell.",
-    "pd probability probabilities survival": "probabilities are not read. Give hazards or CDS spreads in their place.",
 }
 
 
-def not_modelled(heading: Heading) -> str | None:
+_PROBABILITY = {"probability": {"": "pd probability probabilities survival"}}
+
+
+def not_modelled(heading: Heading, is_title: bool = False) -> str | None:
     """Why what stands under this header or title cannot be taken, if so."""
     for topic, value in heading.meanings:
         if topic == "not_modelled":
             return value
+        if topic == "probability" and is_title:
+            return "probabilities are not read. Give hazards or CDS spreads in their place."
         if value == "other":
             code = own_currency().code
             return f"only {code} is modelled. Give {code} spreads and amounts."
@@ -52,15 +56,16 @@ def _arranged(columns: list[Column], titles: Sequence[Heading], problems: Proble
     """A column for each tenor. Under a bare tenor are CDS spreads, unless the titles say hazards."""
     tenors = next((column for column in columns if column.heading.field == "tenor"), None)
     titled = {name for title in titles for name in title.mentions}
+    is_sure = "spread" not in titled and all(title.is_whole for title in titles if "hazard" in title.mentions)
     is_flat = any(column.heading.field == "hazard" and not column.heading.tenor for column in columns)
     found: list[Column] = []
     for column in columns:
         heading, name = column.heading, column.heading.field
         if name == "spread" and "hazard" in titled and not (is_flat or "spread" in heading.mentions):
-            column = column.under(field="hazard")
-            for row in range(len(column.cells) * ("spread" in titled)):
+            column = column.under(field="hazard", mentions=("hazard",))
+            for row in range(len(column.cells) * (not is_sure)):
                 problems.setdefault(
-                    row, 'the titles speak of hazards and of spreads. Head each column "hazard 5y" or "spread 5y".'
+                    row, 'the titles leave open if these are hazards. Head each column "hazard 5y" or "spread 5y".'
                 )
         is_no_flag = name == "csa" and any(FLAG.get(words.key(c)) is None and not is_unquoted(c) for c in column.cells)
         if name in ("spread", "hazard") and tenors and not heading.tenor:
@@ -113,8 +118,12 @@ CREDIT = Schema(
     layouts=[{name, "recovery"} for name in NAMES],
     advice="has no header row with Name and Recovery. Head it Name, Recovery, and Hazard or tenors such as 5y.",
     optional=("threshold", "margin_period"),
-    phrases=(currency_meanings, {"not_modelled": {advice: names for names, advice in _NOT_MODELLED.items()}}),
-    topics=("currency", "not_modelled", "spread", "hazard"),
+    phrases=(
+        currency_meanings,
+        {"not_modelled": {advice: names for names, advice in _NOT_MODELLED.items()}},
+        _PROBABILITY,
+    ),
+    topics=("currency", "not_modelled"),
     harmless="credit curve curves names sets".split(),
     links="rate rates amount name par mid".split(),
     rates=["spread", "hazard"],

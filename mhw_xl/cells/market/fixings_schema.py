@@ -10,6 +10,7 @@ from mhw_xl.cells.tables.schema import CellReader, Column, Field, Heading, Holds
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import is_date_like, is_too_early
 from mhw_xl.cells.values.grid import Cell, Grid, clean, is_blank, is_error, is_unquoted, label
+from mhw_xl.cells.values.meaning import Meaning, tokens
 from mhw_xl.cells.values.numbers import as_number
 from mhw_xl.cells.vocabulary.indices import (
     ANY_TERM_INDEX,
@@ -49,7 +50,7 @@ def index_named(heading: Heading) -> Index | str:
 def _on(column: Column, index: Index | str) -> Column:
     """A column as one index's. That of an index which has no row is passed over."""
     if isinstance(index, Index):
-        return column.under(meanings=(("index", index.word),), tenor=None)
+        return column.under(meanings=(Meaning("index", index.word),), tenor=None)
     return column.under(field="", is_harmless=index == _OTHER)
 
 
@@ -74,13 +75,12 @@ def _listed(rates: Column, beside: Sequence[Column], title: str, problems: Probl
     yield from (column.part(unknown).under(field="index") for column in beside)
 
 
-def _in_percent(columns: list[Column]) -> list[Column]:
-    """No index has fixed above 10%, so where most bare numbers are over 0.1 they all are percentages."""
-    bare = [column for column in columns if column.heading.field == "rate" and not column.heading.unit]
-    sizes = {abs(n.value) for column in bare for n in map(as_number, set(column.cells)) if n and not n.unit}
-    if sum(size > LARGEST_BARE for size in sizes) < max(2, len(sizes) / 2 + 0.1):
-        return columns
-    return [c.under(unit="%") if any(c is one for one in bare) else c for c in columns]
+def _tidied(column: Column) -> Column:
+    """With blanks for `n/a`. No index has fixed above 10%, so if most bare numbers are over 0.1 they all are in %."""
+    sizes = {abs(number.value) for number in map(as_number, set(column.cells)) if number and not number.unit}
+    is_in_percent = sum(size > LARGEST_BARE for size in sizes) > max(1, len(sizes) / 2)
+    column = column._replace(cells=[None if clean(cell) in _NO_VALUE else cell for cell in column.cells])
+    return column.under(unit="%") if is_in_percent and not column.heading.unit else column
 
 
 def _by_index(columns: list[Column], titles: Sequence[Heading], problems: Problems) -> list[Column]:
@@ -88,12 +88,16 @@ def _by_index(columns: list[Column], titles: Sequence[Heading], problems: Proble
     listing = [column for column in columns if column.heading.field in ("index", "tenor")]
     said = {(meaning.value, title.tenor) for title in titles for meaning in title.meanings if meaning.topic == "index"}
     title = _index_text(*said.pop()) if len(said) == 1 else ""
+    # Under the title of an overnight or another index `3m` is not ours, unless that index has a column too.
+    titled = index_named(read_header(title, FIXINGS))
+    are_others = titled in (_OTHER, own_currency().overnight) and all(
+        index_named(c.heading) != titled or not c.heading.meanings for c in columns
+    )
     beside = [column for column in listing if column.at >= 0] or ([] if title else listing)
     found = [column for column in columns if column.heading.field not in ("rate", "index", "tenor")]
-    for column in (column for column in _in_percent(columns) if column.heading.field == "rate"):
-        column = column._replace(cells=[None if clean(cell) in _NO_VALUE else cell for cell in column.cells])
+    for column in (_tidied(column) for column in columns if column.heading.field == "rate"):
         index = index_named(column.heading)
-        if title.startswith("libor") and not column.heading.meanings and index:
+        if index and not column.heading.meanings and are_others:
             index = _OTHER
         if not index and not column.heading.tenor and (beside or title):
             found += _listed(column, beside, title, problems)
@@ -114,15 +118,13 @@ def _with_corner(
     header: Sequence[Cell], at: int, rows: Grid, line: str, heading_of: Callable[[Cell], Heading]
 ) -> list[Cell]:
     """A header that names its dates. EMMI's run across, day first, over percentages with three decimals from 1w on."""
-    corner, figures = heading_of(header[at]), (n.value for row in rows for n in map(as_number, row[at + 1 :]) if n)
-    is_emmi = line == "column" and all(round(value, 3) == value for value in figures)
+    corner, figures = heading_of(header[at]), [n.value for row in rows for n in map(as_number, row[at + 1 :]) if n]
+    is_emmi = line == "column" and "1w" in header and all(round(value, 3) == value for value in figures)
     named = [
         f"{cell} (%)" if is_emmi and heading_of(cell).field == "rate" and not heading_of(cell).unit else cell
         for cell in header
     ]
-    aside = (
-        "dd/mm/yyyy" * (is_emmi and "1w" in header) if corner.is_whole and not corner.meanings else label(corner.text)
-    )
+    aside = "dd/mm/yyyy" * is_emmi if corner.is_whole and not corner.meanings else label(corner.text)
     named[at] = f"Date ({aside})" if aside else "Date"
     return named
 
@@ -139,7 +141,8 @@ def _guess(rows: Grid, line: str, heading_of: Callable[[Cell], Heading]) -> tupl
             if {"index", "rate"}.issubset(kinds):
                 return top, top, kinds
             for above, header in enumerate(rows[:top]):
-                if any(names_rates(cell) for column, cell in enumerate(header) if column != at):
+                is_other_date = "date" in tokens(header[at])  # such as a value date, which is two days later
+                if any(names_rates(cell) for column, cell in enumerate(header) if column != at) and not is_other_date:
                     return above, above + 1, _with_corner(header, at, rows[top:], line, heading_of)
     return None
 

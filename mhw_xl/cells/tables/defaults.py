@@ -6,19 +6,25 @@ from collections.abc import Sequence
 
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date
-from mhw_xl.cells.values.grid import Cell, attempt, is_unquoted, label, shown
+from mhw_xl.cells.values.grid import Cell, attempt, clean, is_unquoted, label, shown
+from mhw_xl.cells.values.meaning import spaced
 from mhw_xl.cells.values.numbers import read_amount
 
 from .columns import TO_MAPPING, Columns
-from .schema import Column, Heading
+from .schema import Column, Heading, Holds
+
+_SMALLEST_WHOLE = 10_000
+_OTHER_FIGURES = r"limit|exposure|asset|code|year|\b(id|no|nr)\b"
 
 
 def is_large_amount(cell: Cell, heading: Heading) -> bool:
     """Whether a cell could be a notional or a threshold: it is 1,000 or more and no date, or its header says so."""
     amount = attempt(read_amount, cell)
     is_date = amount is not None and amount % 1000 > 0 and attempt(as_date, cell) is not None
-    is_headed = heading.multiple != 1 or heading.mentions or any(topic == "currency" for topic, _ in heading.meanings)
-    return bool(amount and (is_headed or (abs(amount) >= 1000 and not is_date)))
+    is_headed = heading.multiple != 1 or not {"notional", "threshold"}.isdisjoint(heading.mentions)
+    is_headed = is_headed or any(topic == "currency" for topic, _ in heading.meanings)
+    is_other = re.search(_OTHER_FIGURES, clean(spaced(label(heading.text))))
+    return bool(amount and not is_other and (is_headed or (abs(amount) >= 1000 and not is_date)))
 
 
 def near_misses(columns: Columns) -> list[str]:
@@ -34,6 +40,11 @@ def near_misses(columns: Columns) -> list[str]:
 
 def fail_rows_that_seem_to_give_more(columns: Columns, passed_over: Sequence[Column]) -> None:
     """A mapping's * does not hide the notional, without which every price is wrong."""
+    for heading, cells, _ in columns.partly_read:
+        for row, cell in enumerate(cells if columns.schema[heading.field].holds is Holds.AMOUNT else ()):
+            if 0 < abs(attempt(read_amount, cell, heading.multiple) or 0) < _SMALLEST_WHOLE:
+                message = f"{shown(cell)} is small, and the header may give its unit. Say what that is {TO_MAPPING}."
+                columns.problems.setdefault(row, f"{label(heading.text)}: {message}")
     for field in columns.schema.fields:
         if not (resembles := field.resembles) or not (columns.found.unread or passed_over):
             continue

@@ -92,36 +92,25 @@ def _is_odd(cell: Cell) -> bool:
 
 
 def _column_row(column: Column, columns: Columns, refused: Mapping[int, Sequence[Cell]]) -> tuple[str, str]:
-    """Its Means and its Status."""
+    """Its Means and its Status. Means has only what the header says, as tomorrow's titles may be others."""
     heading, _, at = column
-    if PROBLEM in (heading.text, heading.means):
-        return PROBLEM, "read"
-    parts = [part for part in (*columns.fields.values(), *columns.others) if part.at == at]
+    parts = [part.heading for part in (*columns.fields.values(), *columns.others) if part.at == at]
     left = [part for part in columns.found.unread if part.at == at]
     unread = [cell for part in left for cell in part.cells if not is_blank(cell)]
-    if not all(part.heading.field for part in left) or any(
-        part.heading.field and not part.heading.is_whole for part in parts
-    ):
+    if PROBLEM in (heading.text, heading.means):
+        return PROBLEM, "read"
+    if not all(part.heading.field for part in left) or any(part.field and not part.is_whole for part in parts):
         return "", "not understood" + _such_as(unread)
-    if (
-        any(one.at == at for one in columns.passed_over)
-        or heading.means == IGNORE
-        or (parts and all(p.heading.is_harmless for p in parts))
-    ):
+    if any(one.at == at for one in columns.passed_over):  # ignored by name, it could hide the only notional
+        return BY_CELLS if columns.problems and "notional" not in columns.fields else IGNORE, "passed over"
+    if heading.is_harmless or (parts and all(part.is_harmless for part in parts)):
         return "note" if at in columns.found.hinting else IGNORE, "passed over"
-    if heading.field and (heading.party or not parts or any(part.heading.field for part in parts)):
-        is_split = heading.party or any(part.heading.tenor != heading.tenor or part.heading.meanings for part in parts)
-        units = {part.heading.unit for part in parts if part.heading.field}
-        taken = (
-            parts[0].heading
-            if parts and not is_split
-            else heading._replace(unit=units.pop() if len(units) == 1 and not heading.party else heading.unit)
-        )
-        return documented(taken, columns.schema), "read" + _such_as([*refused.get(at, ()), *unread], ", but for")
-    if heading.is_harmless:
-        return IGNORE, "passed over"
-    is_mapped = heading.means and heading.has_header and heading.is_whole and not heading.mentions
-    return heading.means if is_mapped else BY_CELLS, "read by its cells" if parts else "empty"
+    if not heading.field or (parts and not heading.party and not any(part.field for part in parts)):
+        is_mapped = heading.means and heading.has_header and heading.is_whole and not heading.mentions
+        return heading.means if is_mapped else BY_CELLS, "read by its cells" if column.is_filled else "empty"
+    means = documented(heading, columns.schema)
+    taken = documented(parts[0], columns.schema) if len(parts) == 1 and not heading.party else means
+    return means, "read" + f" as {taken}" * (taken != means) + _such_as([*refused.get(at, ()), *unread], ", but for")
 
 
 def _such_as(cells: Sequence[Cell], opening: str = ":") -> str:
@@ -134,7 +123,7 @@ def _listed(columns: Columns, mapping: TableMapping, refused: Mapping[int, Seque
         clauses = [title for title in columns.titles if title.text == text]
         if not all(clause.is_whole for clause in clauses):
             yield [text, "", "", "title, not understood"]
-        elif any(one.meanings or one.mentions or one.unit or one.multiple != 1 or one.tenor for one in clauses):
+        elif any(one.meanings or one.mentions or one.scales or one.tenor for one in clauses):
             yield [text, "", clauses[0].means, "title, read"]
         else:
             yield [text, "", IGNORE, "title, passed over"]

@@ -10,7 +10,7 @@ from .defaults import fail_rows_that_seem_to_give_more, near_misses
 from .finding import find_table
 from .mapping import IGNORE, TableMapping
 from .placing import place
-from .schema import PROBLEM, CellReader, Column, Problems, Rank, Said, Schema
+from .schema import PROBLEM, CellReader, Column, Problems, Rank, Repeats, Said, Schema
 from .survey import Survey, survey
 from .units import under_titles, with_plain_terms
 
@@ -41,14 +41,13 @@ def understand(
     grid: Grid, name: str, schema: Schema, mapping: TableMapping = _NO_MAPPING, padded: bool = False
 ) -> Columns:
     """A table in any state. If it cannot be used, its `fault` says why."""
-    line, numbers, given, titles = find_table(grid, schema, mapping, padded)
+    line, numbers, given, titles = find_table(grid, name, schema, mapping, padded)
     faults: list[str] = []
-    given = under_titles(given, titles, schema, faults)
     columns = [column for column in given if column.heading.means != IGNORE and not _is_problems(column)]
     stated = (found for column in filter(_is_problems, given) for found in enumerate(column.cells))
     problems: Problems = {row: str(cell) for row, cell in stated if not is_blank(cell)}
     present = {column.heading.field for column in columns}
-    columns = with_plain_terms(columns, schema)
+    columns = with_plain_terms(under_titles(columns, titles, schema, faults), schema)
     if schema.arrange:  # which may give a column another field, and so another title's unit
         columns = under_titles(schema.arrange(columns, titles, problems), titles, schema, faults)
 
@@ -63,9 +62,13 @@ def understand(
 
     table = Columns(name, line, numbers, fields, others, titles, found, problems, given, passed_over, schema)
     fail_rows_that_seem_to_give_more(table, passed_over)
-    if not any(layout <= present for layout in schema.layouts):
+    present = {*fields, *(one for one in present if one and schema[one].repeats is Repeats.ALL_KEPT)}
+    if lacking := min((layout - present for layout in schema.layouts), key=len):
         advice = schema.advice() if callable(schema.advice) else schema.advice
-        return replace(table, fault=f"{name} {advice}", has_header=False)
+        nearly = f" The likeliest header has no {' or '.join(sorted(lacking))}." * (
+            len(present) > 2 and schema.kind == "trades"
+        )
+        return replace(table, fault=f"{name} {advice}{nearly}", has_header=False)
     return replace(table, fault=next(iter([*ties, *(f"{name}: {one}" for one in faults + near_misses(table))]), ""))
 
 

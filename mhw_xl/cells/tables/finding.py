@@ -1,19 +1,30 @@
 """From a range of cells to its titles, and to columns that each have a heading."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from mhw_xl.cells.values.dates import text_tenor
-from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, is_unquoted, label, shown, transposed
+from mhw_xl.cells.values.grid import (
+    Cell,
+    Grid,
+    attempt,
+    clean,
+    is_blank,
+    is_unquoted,
+    label,
+    located,
+    shown,
+    transposed,
+)
 from mhw_xl.cells.values.numbers import as_number, read_amount
 from mhw_xl.cells.vocabulary.qualifiers import TOTAL
 from mhw_xl.core.errors import MhwError
 
 from .headings import only_qualifies, read_header, read_title
 from .mapping import BY_CELLS, IGNORE, SKIP, Entry, Publishers, TableMapping, means_word
-from .schema import KINDS, PROBLEM, SCHEMAS, Column, Heading, Rank, Schema
+from .schema import KINDS, PROBLEM, SCHEMAS, Column, Heading, Rank, Repeats, Schema
 
 _HEADER_DEPTH, _HEADER_WIDTH = 50, 300
 _UNITS = ("unit", "multiple", "m", "period", "order", "currency")
@@ -48,26 +59,27 @@ def _names(header: Sequence[Cell], line: str) -> list[Cell]:
     return [cell if firsts.get(clean(cell) or cell) == at else f"{across} {at + 1}" for at, cell in enumerate(header)]
 
 
-def _is_for(entry: Entry, schema: Schema) -> bool:
-    """Whether an entry's meaning is a header of this kind of table. If it is of none, the mapping is at fault."""
+def _knows(schema: Schema, means: Cell, is_own: bool = True) -> bool:
+    """Whether a mapping's meaning is a header of a kind of table."""
+    found = read_header(means, schema)
+    is_about_cells = found.is_harmless or found.leg or found.party or found.meanings
+    return clean(means) in (IGNORE, BY_CELLS, PROBLEM) or (
+        found.is_whole and bool(found.field or (is_about_cells and is_own))
+    )
 
-    def knows(kind: Schema) -> bool:
-        found = read_header(entry.means, kind)
-        is_about_cells = found.is_harmless or found.leg or found.party or found.meanings
-        return found.is_whole and bool(found.field or (is_about_cells and kind is schema))
 
-    if any(means_word(entry, word) for word in (IGNORE, BY_CELLS, PROBLEM)) or knows(schema):
-        return True
-    if not any(knows(SCHEMAS[kind]) for kind in KINDS):
-        names = ", ".join(field.name for field in schema.fields)
-        raise MhwError(
-            f"{entry.place}: {shown(entry.means)} is not a header of {schema.kind}. Write ignore, or one of {names}."
-        )
-    return False
+def _check_meanings(entries: Iterable[Entry | None], schema: Schema) -> None:
+    """A meaning may be for another kind of table, as one mapping serves them all."""
+    for _, _, means, place in filter(None, entries):
+        if not any(_knows(SCHEMAS[kind], means, kind == schema.kind) for kind in KINDS):
+            names = ", ".join(field.name for field in schema.fields if field.repeats is not Repeats.ALL_KEPT)
+            raise MhwError(
+                f"{place}: {shown(means)} is not a header of {schema.kind}. Write ignore, or such as {names}."
+            )
 
 
 def _entry(names: Sequence[Cell], schema: Schema, mapping: TableMapping, publishers: Publishers) -> Entry | None:
-    own = (entry for entry in map(mapping.column, names) if entry and _is_for(entry, schema))
+    own = (entry for entry in map(mapping.column, names) if entry and _knows(schema, entry.means))
     return next(own, None) or publishers.column(names[-1])
 
 
@@ -75,9 +87,10 @@ def _headed(cell: Cell, entry: Entry | None, schema: Schema, beside: str = "") -
     """`beside` is what the rows above and below the header add to it. A mapping's own unit wins over that."""
     if means_word(entry, IGNORE):
         return Heading(cell, is_harmless=True, means=IGNORE)
-    text = entry.means if entry and not means_word(entry, BY_CELLS) else cell
+    entry = None if means_word(entry, BY_CELLS) else entry
+    text = entry.means if entry else cell
     found = read_header(text, schema)
-    is_settled = entry and (found.unit or found.period or found.multiple != 1)
+    is_settled = entry and found.scales
     if beside and not is_blank(text) and not is_settled:
         found = read_header(text := f"{label(text) if isinstance(text, float) else text} ({beside})", schema)
     rank = Rank.MAPPED if entry and entry.place and (found.rank < Rank.LOOSE or found.party) else found.rank
@@ -130,7 +143,7 @@ def _find_header(grid: Grid, schema: Schema, mapping: TableMapping) -> _Place:
 
 def _qualifies(row: Sequence[Cell], schema: Schema, topics: tuple[str, ...]) -> bool:
     cells = [cell for cell in row if not is_unquoted(cell)]
-    return bool(cells) and all(isinstance(cell, str) and only_qualifies(cell, schema, topics) for cell in cells)
+    return bool(cells) and all(only_qualifies(cell, schema, topics) for cell in cells)
 
 
 def _with_neighbours(place: _Place, schema: Schema) -> tuple[_Place, list[str]]:
@@ -143,7 +156,11 @@ def _with_neighbours(place: _Place, schema: Schema) -> tuple[_Place, list[str]]:
         for at, cell in enumerate(rows[top]):
             legs[at] = clean(cell) or legs[at - 1] * (at > 0)
     if start < len(rows) and _qualifies(rows[start], schema, _UNITS):
-        units, start = [clean(cell).strip("-()[] ") for cell in rows[start]], start + 1
+        units, start = [(clean(cell) or label(cell)).strip("-()[] ") for cell in rows[start]], start + 1
+    elif top and _qualifies(rows[top - 1], schema, _UNITS):
+        below = [read_header(name, schema) for name, cell in zip(place.header, rows[top - 1], strict=True) if cell]
+        if all(one.is_harmless and one.meanings for one in below):  # over figures such as a PV, it is no title
+            top -= 1
     return place._replace(top=top, start=start), [
         f"{leg} {unit}".strip() for leg, unit in zip(legs, units, strict=True)
     ]
@@ -201,18 +218,27 @@ def _odd_rows(place: _Place, headings: Sequence[Heading], schema: Schema, padded
             yield row, kind == "title"
         elif cells == header or (schema.has_totals and _is_total(headings, cells)):
             yield row, False
+        elif schema.key and headings[key].field == schema.key and clean(cells[key]) == clean(header[key]) != "":
+            if [read_header(cell, schema)[1:] for cell in cells] != [read_header(cell, schema)[1:] for cell in header]:
+                raise MhwError(
+                    f"{place.line} {place.start + row + 1} is a second header, unlike the first. Make them alike."
+                )
+            yield row, False
+        elif len(texts := list(filter(None, cells))) == 1 and any(one.scales for one in read_title(texts[0], schema)):
+            yield row, True
         elif all(is_unquoted(cells[at]) or (padded and cells[at] == "#N/A") for at in placed):
             yield row, not all(one.is_harmless or is_unquoted(cell) for one, cell in zip(headings, cells, strict=True))
 
 
-def find_table(grid: Grid, schema: Schema, mapping: TableMapping, padded: bool = False) -> Found:
+def find_table(grid: Grid, name: str, schema: Schema, mapping: TableMapping, padded: bool = False) -> Found:
     """`padded` allows for the #N/A with which Excel fills an array formula's range below its result."""
     if any(map(_UNNAMED.fullmatch, map(clean, grid[0]))):
         grid = (tuple(None if _UNNAMED.fullmatch(clean(cell)) else cell for cell in grid[0]), *grid[1:])
     place, besides = _with_neighbours(_find_header(grid, schema, mapping), schema)
     rows, line, top, start, header = place
     headings, publishers = _headings(place, schema, mapping, besides), Publishers(schema.kind, header)
-    odd = dict(_odd_rows(place, headings, schema, padded))
+    with located(name):
+        odd = dict(_odd_rows(place, headings, schema, padded))
     columns, left_out = [], set(odd)
     for at, cells in enumerate(transposed(rows[start:]) or ((),) * len(header)):
         column, skipped = _mapped_cells(Column(headings[at], cells, at), header[at], mapping, publishers)
@@ -223,8 +249,14 @@ def find_table(grid: Grid, schema: Schema, mapping: TableMapping, padded: bool =
         kept = [row for row in range(len(numbers)) if row not in left_out]
         columns = [column._replace(cells=[column.cells[row] for row in kept]) for column in columns]
         numbers = [numbers[row] for row in kept]
-    for entry in mapping.constants:
-        if _is_for(as_header := entry._replace(means=entry.column), schema):
+    as_headers = [entry._replace(means=entry.column) for entry in mapping.constants]
+    _check_meanings([*as_headers, *map(mapping.column, (*header, *_names(header, line)))], schema)
+    for entry, as_header in zip(mapping.constants, as_headers, strict=True):
+        if _knows(schema, entry.column):
             columns.append(Column(_headed(entry.column, as_header, schema), [entry.means] * len(numbers)))
-    texts = [*rows[:top], *(rows[start + row] for row, is_title in odd.items() if is_title)]
-    return Found(line, numbers, columns, [one for row in texts for one in _title(row, schema, mapping, publishers)])
+    titles = []
+    for at in (*range(top), *(start + row for row, is_title in odd.items() if is_title)):
+        is_among_rows = bool(numbers) and numbers[0] <= at < numbers[-1]  # so its unit may not be for them all
+        for clause in _title(rows[at], schema, mapping, publishers):
+            titles.append(clause._replace(is_whole=False) if is_among_rows and clause.scales else clause)
+    return Found(line, numbers, columns, titles)

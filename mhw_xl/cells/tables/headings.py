@@ -2,9 +2,11 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
-from mhw_xl.cells.values.dates import as_date, as_tenor, text_tenor
+from mhw_xl.cells.values.dates import as_date, as_tenor, month_named, text_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, label
 from mhw_xl.cells.values.meaning import POWER_OF_TEN, Lexicon, Meaning, spaced, tokens
 from mhw_xl.cells.vocabulary.indices import OURS, own_currency
@@ -60,9 +62,9 @@ def _spelt_out(cell: Cell, bare_years: bool = False) -> str:
 
     money = _money()
     text = clean(spaced(cell) if isinstance(cell, str) else label(cell)).replace("_", " ")
-    text = re.sub(rf"\b(?:t(?={money})|(k|m|mio) ?(?={money}))", lambda match: f"{match[1] or 'k'} ", text)
-    text = re.sub(rf"({money})(?=(k|m|mm|mn|mio|bn)\b|[0-9'])", r"\1 ", text)
-    text = re.sub(rf"(^|[(\[,]|{money}|\bx|\bin|\*|[a-z] (?='|0)) ?{_THOUSANDS}", scale, text)
+    text = re.sub(rf"\b(?:t|(k|m|mio) ?)(?={money})", lambda match: f"{match[1] or 'k'} ", text)  # TEUR, kEUR
+    text = re.sub(rf"({money})(?=(k|m|mm|mn|mio|bn)\b|[0-9'])", r"\1 ", text)  # EURm
+    text = re.sub(rf"(^|[(\[*]|, |{money}|\bx|\bin|[a-z] (?='|000'?s)) ?{_THOUSANDS}", scale, text)  # x 1,000 and 000s
     return _TENOR.sub(tenor, text).replace("%", " pct ")
 
 
@@ -117,6 +119,8 @@ def _named(words: _Words, schema: Schema) -> tuple[Field, Rank] | None:
     field = schema[fields[0]] if len(fields) == 1 else loose
     if not field or (legs and field.leg not in ("", *legs) and (loose or field.holds is Holds.RATE)):
         return None
+    if field.holds is Holds.NAME and words.qualifiers.keys() & {*_LEGS}:  # `Float ref` is no id
+        return None
     if loose:
         return field, Rank.QUALIFIED if legs == [field.leg] else Rank.LOOSE
     own = DATE_WORDS if "order" in field.holds.value else ()
@@ -124,67 +128,82 @@ def _named(words: _Words, schema: Schema) -> tuple[Field, Rank] | None:
     return (field, Rank.QUALIFIED) if is_named and all(topic in schema.topics for topic, _ in words.meanings) else None
 
 
-def _is_known(word: str, lexicon: Lexicon) -> bool:
-    return lexicon.is_harmless(word) or word in DATE_WORDS
-
-
-def _keeps_its_field(field: Field, words: _Words, text: str, schema: Schema) -> bool:
+def _keeps_its_field(field: Field, words: _Words, schema: Schema) -> bool:
     """Unknown words in brackets leave a header its field, unless they could rescale its cells or turn them round."""
     if field.holds in (Holds.WORDS, Holds.NAME):
         return not any(schema[name].holds is Holds.NAME for name in words.fields if name != field.name)
-    is_scaled = field.holds is Holds.AMOUNT and ("tenor" in words.qualifiers or re.search("[0-9]{2}", text))
+    has_number = any(re.search("[0-9]{2}", word) for word in words.others) and not any(map(month_named, words.others))
+    is_scaled = field.holds is Holds.AMOUNT and (has_number or "tenor" in words.qualifiers or "lots" in words.fields)
     is_scaled = is_scaled or any(POWER_OF_TEN.fullmatch(word.lstrip("x")) for word in words.others)
     return not (is_scaled or _misfits(words, field) - {"tenor", *_LEGS})
 
 
+def _are_known(words: Iterable[str], schema: Schema, *more: str) -> bool:
+    lexicon = _vocabulary(schema).of_headers
+    return all(lexicon.is_harmless(word) or word in (*DATE_WORDS, *more) for word in words)
+
+
+def _as_field(cell: Cell, words: _Words, naming: _Words, field: Field, rank: Rank, schema: Schema) -> Heading:
+    """`naming` are the words that name the field. A header that says more of its trades yields to one that does not."""
+    misfits, topics = _misfits(words, field), {topic for topic, _ in words.meanings}
+    is_whole = _are_known(words.others, schema, *schema.links, *naming.others) and not misfits
+    is_whole &= topics <= {*schema.topics} and {*words.fields} <= {field.name, "convention"}
+    if field.holds is not Holds.SERIES and any(one.topic != "product" and one.value != OURS for one in words.meanings):
+        rank = Rank.LOOSE
+    words = words._replace(qualifiers={key: said for key, said in words.qualifiers.items() if key not in misfits})
+    return _heading(cell, words, field.holds, field=field.name, rank=rank, mentions=(*words.fields,), is_whole=is_whole)
+
+
+def _as_other(cell: Cell, words: _Words, mentions: Sequence[str], schema: Schema) -> Heading:
+    """It is harmless if it is a figure that was worked out, as a PV is, or has only harmless words and names."""
+    is_whole = _are_known(words.others, schema, *schema.links)
+    if any(topic == "figure" for topic, _ in words.meanings):
+        is_harmless = is_whole
+    else:
+        says_more = words.meanings or words.qualifiers.keys() & {*_LEGS} or all(map(str.isdecimal, words.others))
+        is_harmless = _are_known(words.others, schema) and not says_more
+    is_harmless &= all(schema[name].holds is Holds.NAME for name in words.fields)
+    return _heading(cell, words, None, mentions=(*words.fields, *mentions), is_whole=is_whole, is_harmless=is_harmless)
+
+
 @cached(8192, context=own_currency)
 def read_header(cell: Cell, schema: Schema) -> Heading:
-    vocabulary, lexicon = _vocabulary(schema), _vocabulary(schema).of_headers
-    if isinstance(cell, str) and re.fullmatch(r"[\w /.-]+", cell) and (exact := vocabulary.exact.get(_joined(cell))):
-        return Heading(cell, exact.name, mentions=(exact.name,))
+    """The field is named by all the words, or else by those outside any brackets."""
+    exact, _, lexicon, _ = _vocabulary(schema)
+    if isinstance(cell, str) and re.fullmatch(r"[\w /.-]+", cell) and (field := exact.get(_joined(cell))):
+        return Heading(cell, field.name, mentions=(field.name,))
     text = _spelt_out(cell, bare_years=any(field.holds is Holds.SERIES for field in schema.fields))
     words, outside = _sorted_out(text, lexicon), _BRACKETS.sub(" ", text)
-    topics = {topic for topic, _ in words.meanings}
-    is_known = all(_is_known(word, lexicon) or word in schema.links for word in words.others)
-    naming = words if _named(words, schema) else _sorted_out(outside, lexicon)
-    found = _named(naming, schema)
-    if found and _keeps_its_field(field := found[0], words, text, schema):
-        is_known = all(_is_known(word, lexicon) or word in (*schema.links, *naming.others) for word in words.others)
-        is_whole = is_known and topics <= {*schema.topics} and {*words.fields} <= {field.name, "convention"}
-        rank = Rank.LOOSE if topics - {"product"} and field.holds is not Holds.SERIES else found[1]
-        rank = Rank.EXACT if rank is Rank.QUALIFIED and _joined(outside) in vocabulary.exact else rank
-        misfits = _misfits(words, field)
-        words = words._replace(qualifiers={key: said for key, said in words.qualifiers.items() if key not in misfits})
-        return _heading(
-            cell,
-            words,
-            field.holds,
-            field=field.name,
-            rank=rank,
-            mentions=tuple(words.fields),
-            is_whole=is_whole and not misfits,
-        )
-    is_harmless = not all(map(str.isdecimal, words.others)) and not (topics or {*_LEGS} & words.qualifiers.keys())
-    is_harmless = is_known if "figure" in topics else is_harmless and all(_is_known(w, lexicon) for w in words.others)
-    is_harmless &= all(schema[name].holds is Holds.NAME for name in words.fields)
-    mentions = (*words.fields, *([found[0].name] if found else []))
-    return _heading(cell, words, None, mentions=mentions, is_whole=is_known, is_harmless=is_harmless)
+    for naming in (words, _sorted_out(outside, lexicon)):
+        if found := _named(naming, schema):
+            field, rank = found
+            if not _keeps_its_field(field, words, schema):
+                return _as_other(cell, words, [field.name], schema)
+            rank = Rank.EXACT if rank is Rank.QUALIFIED and _joined(outside) in exact else rank
+            return _as_field(cell, words, naming, field, rank, schema)
+    return _as_other(cell, words, [], schema)
 
 
 def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
-    """`Book M`, `Month end`, `Recovery 40%` and `PV in thousands` give no column a unit."""
-    lexicon = _vocabulary(schema).of_titles
+    """A multiple or a period counts at the start, after `in`, `x` or a bracket, or beside a currency.
+
+    So `Book K` and `Month end` give no column a unit, and nor do `Recovery 40%` and `PV in thousands`.
+    """
+    lexicon, money = _vocabulary(schema).of_titles, _money()
     words, has_quantity = _sorted_out(text, lexicon), bool(re.search("[0-9] *(pct|bp)", text))
     topics = {topic for topic, _ in words.meanings}
-    after = " ".join(re.findall(rf"(?<=\bin )[\w ]+|(?<=\()[\w ]+|(?:{_money()}) ?m\b|\bm ?(?:{_money()})", text))
-    for topic in {"m", "period"} - _sorted_out(after, lexicon).qualifiers.keys():
-        words.qualifiers.pop(topic, None)
+    marked = re.findall(
+        rf"(?=(?:\bin\b|\bx\b|\(|{money}|^(?= ?\w+ *$)) *(\w+(?: days)?)|\b(\w+)\.? *(?:{money}))", text
+    )
+    unmarked = {"m", "multiple", "period"} - _sorted_out(" ".join(chain(*marked)), lexicon).qualifiers.keys()
+    stray = {topic for topic in unmarked if words.qualifiers.pop(topic, None)} - {"period"}
     if has_quantity or "figure" in topics:
         words.qualifiers.clear()
     fields = [name for name in words.fields if schema[name].holds is not Holds.NAME]
     is_about_cells = bool({"unit", "multiple", "m", "period"} & words.qualifiers.keys())
-    is_whole = all(_is_known(word, lexicon) or word in schema.links for word in words.others) and not has_quantity
-    is_whole &= topics.union(() if is_about_cells else fields) <= {*schema.topics, "figure"}
+    is_whole = _are_known(words.others, schema, *schema.links) and not (has_quantity or stray)
+    is_whole &= topics <= {*schema.topics, "figure"} and not {"tenor", "leg"} <= words.qualifiers.keys()
+    is_whole &= is_about_cells or all(schema[name].holds is Holds.SERIES or name == "coupon" for name in fields)
     fields = fields[:1] if is_about_cells and " and " not in text else fields  # as in `Vols by strike in bp`
     return _heading(cell, words, schema[fields[0]].holds if fields else None, mentions=tuple(fields), is_whole=is_whole)
 
@@ -210,6 +229,7 @@ def documented(heading: Heading, schema: Schema) -> str:
     scale = {1e3: "thousands", 1e6: "millions", 1e9: "billions"}.get(heading.multiple)
     period = {"y": "years", "m": "months", "w": "weeks", "d": "days"}.get(heading.period, heading.period)
     aside, tenor = heading.unit or scale or period, heading.tenor.label if heading.tenor else ""
-    text = " ".join(filter(None, [heading.leg, heading.field, tenor, aside and f"({aside})"]))
+    name = "" if tenor and heading.field not in heading.mentions else heading.field  # a title may say what a 5y is
+    text = " ".join(filter(None, [heading.leg, name, tenor, aside and f"({aside})"]))
     says_more = heading.party or heading.order or any(meaning.value != OURS for meaning in heading.meanings)
     return heading.means or str(heading.text) if says_more or read_header(text, schema).field != heading.field else text

@@ -55,17 +55,24 @@ def place(field: Field, rivals: list[Column], problems: Problems) -> tuple[Colum
     rivals = [column for column in rivals if not any(column is kept for kept in rest)]
     if len(rivals) < 2:
         return next(iter(rivals), None), rest, False
-    main, *others = sorted(rivals, key=lambda column: (column.at < 0, not column.is_filled, column.heading.rank))
+
+    def can_serve(column: Column) -> bool:
+        figures = (
+            _value(cell, column.heading, field.holds) is not None or clean(cell).startswith("atm")
+            for cell in column.cells
+        )
+        return any(figures) if field.repeats is Repeats.MERGED else column.is_filled
+
+    main, *others = sorted(rivals, key=lambda column: (column.at < 0, not can_serve(column), column.heading.rank))
     best, is_name, is_tied = main.heading.rank, field.holds is Holds.NAME, False
     for column in others:
-        heading, cells, at = column
+        heading, _, at = column
         is_outranked = at >= 0 and heading.rank > best and (heading.rank is Rank.LOOSE or best is Rank.MAPPED)
-        has_figures = any(_value(cell, heading, field.holds) is not None for cell in cells)
         if field.repeats is Repeats.KEPT and not is_outranked:
             rest.append(column)
-        elif at < 0 or (field.repeats is Repeats.MERGED and has_figures and not is_outranked):
+        elif at < 0 or (field.repeats is Repeats.MERGED and can_serve(column) and not is_outranked):
             main = _merged(main, column, field, problems)
         else:
-            is_tied |= heading.rank == best and column.is_filled and not is_name
+            is_tied |= heading.rank == best and can_serve(column) and not is_name
             rest.append(column.under(field="", mentions=(field.name,), is_harmless=is_name))
     return main, rest, is_tied

@@ -70,6 +70,10 @@ class Heading(NamedTuple):
     means: str = ""
     has_header: bool = True
 
+    @property
+    def scales(self) -> bool:
+        return bool(self.unit or self.period or self.multiple != 1)
+
 
 class Column(NamedTuple):
     """`at` is its place in the range, from 0, or -1 if a mapping gives its term to every row."""

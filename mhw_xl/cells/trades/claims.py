@@ -117,8 +117,8 @@ def _weak(claims: Claims, text: str, is_mostly_known: bool) -> Claims:
 
 def read_anywhere(cell: Cell, origin: str, leg: str = "") -> Said:
     """What a cell says whatever its header. A tenor beside a leg is its frequency, as in `3M + 120bps`."""
-    if says_nothing(cell) or not isinstance(cell, str) or as_number(cell):
-        return Said((), says_nothing(cell))
+    if not isinstance(cell, str) or as_number(cell) or says_nothing(cell):
+        return Said((), cell is None or (isinstance(cell, str) and says_nothing(cell)))
     spread = _SPREAD.search(text := clean(spaced(cell)))
     meanings: list[Meaning] = []
     parts, leg = LEXICON.parts(text[: spread.start()] if spread else text), leg or "float" * bool(spread)
@@ -154,6 +154,7 @@ def _meanings_under(cell: Cell, topic: str) -> list[Meaning]:
 
 def read_under(cell: Cell, origin: str, topic: str, leg: str = "", unit: Unit | None = None) -> Claims:
     """What a cell says under a header that names its topic."""
+    topic = "not_priced" if (leg, topic) == ("fixed", "spread") else topic
     if says_nothing(cell) or (topic == "not_priced" and _FLAG.get(words.key(cell)) is False):
         return ()
     if is_waiting(cell) or is_formula_text(cell):
@@ -179,20 +180,29 @@ def read_under(cell: Cell, origin: str, topic: str, leg: str = "", unit: Unit | 
 
 def _free_text(cell: Cell, origin: str) -> Said:
     """Only a cell that is nothing but a term counts."""
-    is_term = isinstance(cell, str) and LEXICON.whole(cell) and clean(cell).title() not in vocabulary.FIRST_NAMES
-    return read_anywhere(cell, origin) if is_term else Said()
+    may_be_term = isinstance(cell, str) and (LEXICON.whole(cell) or _SPREAD.search(clean(cell)))
+    said = read_anywhere(cell, origin) if may_be_term and clean(cell).title() not in vocabulary.FIRST_NAMES else Said()
+    return said if said.is_whole else Said()
 
 
 def _by_cells(column: Column, origin: str) -> CellReader:
-    heading, distinct = column.heading, [cell for cell in set(column.cells) if not says_nothing(cell)]
+    heading, distinct = column.heading, set(column.cells)
     flagged = read_anywhere(heading.means or heading.text, origin)
-    if flagged.is_whole and flagged.claims and all(_FLAG.get(words.key(cell)) is not None for cell in distinct):
+    if (
+        flagged.is_whole
+        and flagged.claims
+        and all(says_nothing(c) or _FLAG.get(words.key(c)) is not None for c in distinct)
+    ):
         return lambda cell: Said(flagged.claims if _FLAG.get(words.key(cell)) else ())
-    are_frequencies = all(tenor.label in _FREQUENCIES for tenor in map(text_tenor, map(clean, distinct)) if tenor)
+    are_frequencies = len(distinct) < 50 and all(
+        t.label in _FREQUENCIES for t in map(text_tenor, map(clean, distinct)) if t
+    )
     is_index = heading.field or heading.leg == "float"  # under a header such as `Curve`, OIS may be the discounting
 
     def read(cell: Cell) -> Said:
         claims, is_whole = read_anywhere(cell, origin, heading.leg)
+        if not (claims or is_whole or are_frequencies):  # most cells of a column that is about something else
+            return Said((), False)
         if not claims and are_frequencies and (tenor := text_tenor(clean(cell))) and tenor.label != "1y":
             claims = (Claim("float_frequency", tenor.label, origin, cell, force=Force.WEAK),)
         claims = tuple(as_hints((one,))[0] if one[:2] == ("index", "ois") and not is_index else one for one in claims)
@@ -219,15 +229,32 @@ def header_claims(heading: Heading) -> Claims:
     """What a field's header says of the rows that fill it, as `Fixed rate (Act/360)` does."""
     meanings = [meaning for meaning in heading.meanings if meaning.topic != "product"]
     leg = heading.leg or "float" * (heading.field in ("index", "spread", "fixing", "next_fixing", "floor"))
-    claims = _from_meanings(meanings, HEADER, heading.text, leg)
+    claims = _from_meanings(meanings, HEADER, heading.means or heading.text, leg)
     return claims if heading.is_whole else as_hints(claims)
 
 
 def title_claims(clauses: Sequence[Heading]) -> Claims:
     """A title may not be about every row, so what it says are hints."""
-    claims: Claims = ()
+    claims = tuple(  # as in `Index: 3M`
+        Claim(
+            f"{one.leg or 'float' * ('index' in one.mentions)}_frequency".lstrip("_"),
+            one.tenor.label,
+            TITLE,
+            one.text,
+            force=Force.WEAK,
+        )
+        for one in clauses
+        if one.tenor
+        and one.tenor.label in _FREQUENCIES
+        and (one.leg or {"index", "frequency"}.intersection(one.mentions))
+    )
     for text, means in dict.fromkeys((clause.text, clause.means) for clause in clauses):
-        said = _from_meanings(LEXICON.read(means).meanings, TITLE, text)
+        meanings, unknown = LEXICON.read(means)
+        said = _from_meanings(meanings, TITLE, text)
         is_whole = all(clause.is_whole for clause in clauses if clause.text == text)
-        claims += as_hints(said) if is_whole else _weak(said, means, True)
+        claims += (
+            as_hints(said)
+            if is_whole
+            else _weak(said, means, len(meanings) > len(unknown) or ("currency", "other") in meanings)
+        )
     return claims

@@ -7,6 +7,7 @@ from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.documented import as_rows, plain_cells, plain_term, refuse_decimals
 from mhw_xl.cells.tables.schema import Column, Heading, Problems
 from mhw_xl.cells.values import words
+from mhw_xl.cells.values.dates import as_tenor
 from mhw_xl.cells.values.details import DETAILS, POSITION, is_rate
 from mhw_xl.cells.values.grid import Cell, Table, is_blank, label, shown
 from mhw_xl.cells.values.numbers import as_number, read_notionals, read_rate
@@ -55,7 +56,8 @@ def _dates(plain: PlainTrades, problems: Problems) -> dict[str, list[Cell]]:
         if topic == "start" and product and product.dating is Dating.FROM_EXPIRY and dates["expiry"][row] is None:
             dates["expiry"][row], dates["start"][row] = dates["start"][row], term(cell)
         elif term(cell) not in [dates[name][row] for name in (topic.replace("end", "tenor"), *_FURTHER_DATES[topic])]:
-            if free := next((name for name in _FURTHER_DATES[topic] if dates[name][row] is None), None):
+            names = [name for name in _FURTHER_DATES[topic] if name != "end" or as_tenor(cell) is None]  # not a length
+            if free := next((name for name in names if dates[name][row] is None), None):
                 dates[free][row] = term(cell)
             else:
                 problems.setdefault(row, f"{label(header)}: {shown(cell)} is one {topic} too many. Clear one.")

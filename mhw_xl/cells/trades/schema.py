@@ -21,7 +21,7 @@ _MAIN = (
     Field("tenor", "tenor swap_tenor swap_term laufzeit", Holds.TERM, _KEPT),
     Field("end", "end termination enddatum", Holds.TERM, _KEPT),
     Field("maturity", "maturity fälligkeit échéance scadenza vencimiento", Holds.TERM, _KEPT),
-    Field("strike", "strike strike_price", Holds.RATE, _MERGED, "rate coupon", leg="fixed"),
+    Field("strike", "strike strike_price strike_k", Holds.RATE, _MERGED, "rate coupon", leg="fixed"),
     Field(
         "side",
         "side direction pay_rec pay_receive payer_receiver p/r cap_floor call_put put_call richtung sens",
@@ -30,10 +30,10 @@ _MAIN = (
     ),
     Field(
         "notional",
-        "notional nominal notionnel nozionale nocional nennwert",
+        "notional notionals nominal notionnel nozionale nocional nennwert",
         Holds.AMOUNT,
         _MERGED,
-        "amount size face",
+        "amount amounts size face volume",
         resembles=is_large_amount,
     ),
     Field("index", "index index_tenor float_tenor floating_tenor benchmark indice", repeats=_KEPT, leg="float"),
@@ -44,9 +44,11 @@ _MAIN = (
     Field("netting_set", "netting_set netting_set_id netting", Holds.NAME, Repeats.ALL_KEPT),
     Field(
         "counterparty",
-        "counterparty counterparty_id cpty client customer their kontrahent gegenpartei contrepartie controparte",
+        "counterparty counterparty_id counterparty_lei counterparty_code counterparty_short_name cpty cpt client "
+        "customer their kontrahent gegenpartei contrepartie controparte contraparte",
         Holds.NAME,
     ),
+    Field("rate_or_spread", holds=Holds.RATE),
     Field("lots", "lots qty quantity contracts", repeats=Repeats.ALL_KEPT),
 )
 
@@ -55,7 +57,7 @@ def _holds(term: str) -> Holds:
     return Holds.RATE if is_rate(term) or term == "cap" else _OTHER_FIGURES.get(term, Holds.WORDS)
 
 
-_OTHER_FIGURES = {"roll": Holds.DAY, "exercised": Holds.DAY, "notice": Holds.DAY, "fee": Holds.AMOUNT}
+_OTHER_FIGURES = dict.fromkeys(("roll", "exercised", "notice", "frequency"), Holds.DAY) | {"fee": Holds.AMOUNT}
 
 
 _PHRASES = {topic: values for topic, values in MEANINGS.items() if topic != "vol_type"} | vocabulary.IN_HEADERS

@@ -76,10 +76,10 @@ class Lexicon:
 
     def parts(self, cell: Cell) -> list[Meaning | str]:
         """A text's meanings and its other words, in order. The longest phrase wins, so `Euribor 3m` is one meaning."""
-        words, at, phrases = tokens(cell), 0, self._words().phrases
+        words, at, (phrases, openings, _) = tokens(cell), 0, self._words()
         parts: list[Meaning | str] = []
         while at < len(words):
-            ends = range(min(at + 6, len(words)), at, -1)
+            ends = range(min(at + 6, len(words)), at, -1) if words[at][:3] in openings else ()
             end = next((end for end in ends if "".join(words[at:end]) in phrases), None)
             parts.append(phrases["".join(words[at:end])] if end else words[at])
             at = end or at + 1

@@ -9,7 +9,7 @@ QUALIFIERS = {
     "multiple": {
         "1e3": "k thousand thousands tsd tausend mille milliers migliaia",
         "1e6": "mm mn mio mln million millions millionen milioni millones",
-        "1e9": "bn bln mrd billion billions milliarden",
+        "1e9": "b bn bln mrd billion billions milliarden",
     },
     "period": {
         "y": "y yr yrs year years jahre ans anni",

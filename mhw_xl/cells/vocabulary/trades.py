@@ -18,7 +18,6 @@ TERMS = {
     "discounting": "discounting discount discount_curve discount_index csa collateral csa_currency csa_ccy "
     "collateral_currency collateral_ccy",
     "spread": "spread margin marge aufschlag",
-    "rate_or_spread": "rate_or_spread",
     "floor": "floor floor_strike floored",
     "cap": "cap cap_strike capped",
     "roll": "roll roll_day",
@@ -40,18 +39,18 @@ IN_HEADERS = {
     "party": {"1": "leg_1", "2": "leg_2", "pay": "pay paying", "receive": "rcv recv rec receive receiving"},
     "side": {"payer": "payer payers", "receiver": "receiver receivers", "straddle": "straddle straddles"},
     "product": {"swaption": "swaption swaptions", "capfloor": "caps floors", "basis_swap": "basis_swap basis_swaps"},
-    "figure": {"": "pv npv mtm pnl p&l dv01 pv01 bpv delta gamma vega theta chg change changes"},
+    "figure": {
+        "": "pv npv market_value fair_value mtm pnl p&l dv01 pv01 bpv delta gamma vega theta chg change changes"
+    },
 }
 """What a header or a title can say. A `figure` is one that the book's own system has worked out."""
 
-HARMLESS = (
-    "leg name clearing house venue region trades deals positions rates amounts notionals figures values all".split()
-)
+HARMLESS = "leg name clearing house venue region trades deals positions".split()
 """In a book, besides the words that are harmless everywhere."""
 
 LINKS = """
 leg name trade deal our internal type style method rate payment coupon option amount montant betrag importo value period
-vs v versus against vanilla plain standard
+vs v versus against vanilla plain standard pa p a rates amounts figures values all
 """.split()
 
 DESCRIPTION = "desc|beschreibung|^name$|text"

@@ -57,6 +57,22 @@ def test_the_list_of_columns_is_a_mapping_to_complete():
     assert read(FRENCH, "trades", listed + MAPPING[1:]) == read(FRENCH, "trades", MAPPING)
 
 
+def test_the_list_leaves_a_titles_scale_to_the_title():
+    listed = MHW_READ(table(SWAP | {"notional": 1e5}, titles=["in thousands"]), "trades", None, "by=column")
+    assert listed[-1] == ["notional", "", "notional", "read as notional (thousands)"]
+    for later in (table(SWAP | {"notional": 100.0}, titles=["in millions"]), table(SWAP)):
+        assert records(read(later, "trades", listed))[0]["notional"] == 1e8
+
+
+def test_the_list_keeps_the_checks_that_failed():
+    assert (
+        read([["Maturity", "Coupon", "Clean price", "Comment"], ["5y", 0.03, 98.0, "dirty"]], "bonds")[0][-1]
+        == "problem"
+    )
+    assert read(table(SWAP | {"notional": ..., "Encours": 1e8}), "trades", [["*", "ignore"]])[0][-1] == "problem"
+    assert read([["Rates in %"], ["Date", "Euribor 6m"], [45000.0, 2.405]], "fixings")[1][-1] == 0.02405
+
+
 def test_a_star_ignores_what_is_neither_mapped_nor_understood():
     trades = table(SWAP | {"Zork": "3M", "Geschäft": "Verkauf", "Blorb": 7.0})
     [row] = records(read(trades, "trades", [["*", None, "ignore"]]))
@@ -171,6 +187,13 @@ def test_a_fault_that_the_cells_would_not_show_is_a_problem(columns):
     found = read(table(SWAP | columns), "trades")
     [(price, status)] = booked(found)
     assert price == ERROR and records(found)[0]["problem"] in status
+
+
+def test_a_further_tenor_is_still_a_length():
+    assert [booked(read(table(SWAP | {"Maturity": cell}), "trades"))[0][0] == ERROR for cell in ("6y", 5.0)] == [
+        True,
+        False,
+    ]
 
 
 def test_a_credit_row_that_is_refused_stays_refused():

@@ -67,7 +67,7 @@ date,rate,maturity_level,granularity
 2024-09-12,3.661,6m,daily
 2024-09-13,0.062,6m,daily""",
     "tenors in words": """
-Euribor rates
+Euribor rates in %
 Date,1 week,6 month,12 month
 30/12/1998,3.2,3.2,3.2
 12/09/2024,3.5,3.661,3.1
@@ -82,6 +82,11 @@ def test_fixings(name):
     index = "ESTR" if "ECB" in name else "Euribor 6m"
     found = {(row["Date"], header): rate for row in rows for header, rate in list(row.items())[1:] if rate != ""}
     assert found == {(serial("2024-09-12"), index): 0.03661, (serial("2024-09-13"), index): 0.00062}
+
+
+def test_fixings_that_can_only_be_percentages():
+    rows = [["Index", "Tenor", "Date", "Value"], *(["Euribor", "6 month", 45000.0 + n, n - 0.05] for n in range(3))]
+    assert [row[-1] for row in read(rows, "fixings")[1:]] == [-0.0005, 0.0095, 0.0195]
 
 
 def test_a_series_that_is_not_a_daily_fixing_is_refused():
@@ -160,7 +165,7 @@ def test_books(name):
     ("name", "old", "new", "said"),
     [
         ("Eurex", "EUTA,ADJUSTED,floatingLeg", "EUTA,UNADJUSTED,floatingLeg", "UNADJUSTED"),
-        ("Eurex", "fixedLeg,2,,100000000,12M", "floatingLeg,2,,100000000,12M", "one fixed and one floating"),
+        ("Eurex", "fixedLeg,2,,100000000,12M", "floatingLeg,2,,100000000,12M", "one fixed and one floating leg"),
         ("Eurex", "EURIBOR,100000000,6M", "EURIBOR,50000000,6M", "is not the notional"),
         ("Strata", "2,,,0,Receive", "2,,,2,Receive", "Payment Offset Days"),
         ("Strata", "0,Receive,P6M", "0,Pay,P6M", "contradicts"),

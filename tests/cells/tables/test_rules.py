@@ -54,7 +54,7 @@ def quantlib(day_count=BOND_BASIS, months=6, spread=0.0, fixing=None):
         ],
         *[(f"Notional {aside}", 100.0) for aside in ("(€m)", "EURm", "(Mio. EUR)", "(x 1,000,000)", "[mm]")],
         ("Nominal (bn)", 0.1),
-        ("Notional amount", 1e8),
+        *[(header, 1e8) for header in ("Notional amount", "Notionals", "Amounts", "Volume", "Notional (30 Jun)")],
         ("Montant notionnel", 1e8),
     ],
 )
@@ -71,13 +71,55 @@ def test_a_notional_is_scaled_by_a_title(title):
 
 
 def test_a_title_about_other_figures_scales_nothing():
-    assert price(SWAP, ["PV in thousands"]) == quantlib()
+    assert price(SWAP, ["PV in thousands"]) == price(SWAP, ["Market value in EUR m"]) == quantlib()
+    assert booked([[*[None] * 6, "EUR k"], *table(SWAP | {"PV": 12.0})]) == [(quantlib(), "ok")]
+
+
+@pytest.mark.parametrize(
+    "title", ["Book K", "Portfolio 000", "Fund 1,000", "MM desk", "Total notional EUR 150,000,000", "Monthly report"]
+)
+def test_a_stray_word_in_a_title_changes_nothing(title):
+    assert booked(table(SWAP, titles=[title])) == [(quantlib(), f'ok: title not read: "{title}"')]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Pay leg PV": 1e6, "Receive leg PV": 2e6},
+        {"Rec date": "2015-09-01"},
+        {"strike": ..., "Strike (K)": 0.02},
+        {"strike": ..., "Strike (EUR)": 0.02, "Rate": 0.01},
+        {"Counterparty short name": "Acme"},
+    ],
+)
+def test_other_columns_that_change_nothing(columns):
+    assert booked(table(SWAP | columns))[0][0] == quantlib()
+
+
+def test_other_columns_of_credit_and_fixings_that_change_nothing():
+    assert terms(table(CREDIT | {"Limit": 5e6, "Sector code": 4010.0, "PD": 0.02}))[0] == terms(table(CREDIT))[0]
+    rows = [
+        ["Period", "Date", "Euribor 6m", "USD Libor 6m"],
+        *(["Q2", f"2015-06-1{n}", 0.00045, 0.4 + n / 100] for n in range(3)),
+    ]
+    assert booked(table(RUNNING), rows)[0][0] == quantlib(fixing=0.00045)
 
 
 @pytest.mark.parametrize(
     ("trade", "titles", "said"),
     [
         (NO_NOTIONAL | {"Notional (x 100)": 1e6}, [], "notional"),
+        (NO_NOTIONAL | {"Notional (lots)": 100.0}, [], "notional"),
+        (NO_NOTIONAL | {"Notional (lakhs)": 1000.0}, [], "may give its unit"),
+        (NO_SIDE | {"Pay/Rec (Euribor)": "Pay"}, [], "side"),
+        (SWAP | {"Reference": "3M + 120bps"}, [], "would change the price"),
+        (NO_STRIKE | {"rate or spread": 2.0}, [], "has no strike"),
+        (SWAP, ["Index: 3M"], 'headed "index"'),
+        (SWAP, ["Floating leg 3M"], 'headed "index"'),
+        (SWAP, ["Fixed frequency: 6M"], 'headed "fixed_frequency"'),
+        (SWAP | {"Fixed spread": 0.001}, [], "is not priced"),
+        (SWAP | {"Pay spread": 0.001}, [], "is not priced"),
+        (SWAP | {"product": ..., "rec_leg_type": None}, [], "has no product"),
         (NO_NOTIONAL | {"Notional (%)": 100.0}, [], "notional"),
         (SWAP, ["Limits of Zork in millions"], "may scale"),
         (SWAP, ["EUR 1 000", "in millions"], "more than one"),
@@ -101,12 +143,34 @@ def test_unknown_words_in_brackets_are_named():
 
 def test_the_side_of_the_floating_leg():
     assert -price(NO_SIDE | {"Pay/Rec (floating leg)": "Pay"}) == quantlib()
+    assert -price(NO_SIDE | {"Pay/Rec (Euribor 6m leg)": "Pay"}) == quantlib()
     assert price(NO_SIDE | {"Pay/Rec (fixed leg)": "Pay"}) == quantlib()
 
 
 @pytest.mark.parametrize("columns", [{"Tenor (months)": 60.0}, {"Tenor (m)": "60"}, {"Maturity in years": 5.0}])
 def test_a_tenor_is_in_its_headers_period(columns):
     assert price(NO_TENOR | columns) == quantlib()
+
+
+def test_the_side_says_which_leg_is_paid():
+    receiver = SWAP | {"side": "receiver"}
+    assert -price(receiver | {"Pay day count": "Act/360"}) == quantlib()
+    assert -price(receiver | {"Pay leg ref": "3M"}) == quantlib(months=3)
+    assert price(SWAP | {"Pay day count": "Act/360"}) == quantlib(ACT360)
+    assert price(SWAP | {"pay frequency": "1y", "receive frequency (months)": 3.0}) == quantlib(months=3)
+
+
+def test_a_scale_among_or_below_the_rows():
+    header, row = table(SWAP | {"notional": 1e5})
+    for trades in ([header, row, ["Notionals in thousands"]], [header, [None] * 5 + [1000.0], row]):
+        assert booked(trades) == booked(read(trades, "trades")) == [(quantlib(), "ok")]
+    assert "may scale" in booked([header, row, ["in thousands"], row])[0][1]
+    assert "second header" in booked([header, row, [*header[:5], "notional (thousands)"], row])[0][1]
+
+
+def test_fixings_that_are_not_ours_or_not_by_their_fixing_date():
+    for fixings in ([["OIS"], ["Date", "6M"]], [["Value date", "Euribor 6m"]], [["LIBOR"], ["Date", "6M"]]):
+        assert booked(table(RUNNING), [*fixings, ["2015-06-12", "0.05%"]])[0][0] == ERROR
 
 
 def test_a_day_count_in_the_header_of_the_rate():
@@ -130,6 +194,10 @@ def test_hazards_under_tenors():
     expected = pytest.approx(adjusted(table(CREDIT))[0], rel=1e-12)
     assert adjusted(hazards) == (expected, "ok")
     assert terms(read(hazards, "credit")) == terms(hazards) != terms(hazards[1:])
+
+
+def test_a_title_that_only_mentions_hazards_is_refused():
+    assert "leave open" in terms([["Inputs for hazard curve"], ["name", "recovery", "5y"], ["Acme", 0.4, "2%"]])[1]
 
 
 def test_each_hazard_holds_up_to_its_tenor():

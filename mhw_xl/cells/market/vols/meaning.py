@@ -184,7 +184,7 @@ def _could_be_strikes(header: Cell, cells: Sequence[Cell]) -> bool:
     numbers = [number.value for number in map(as_number, cells) if number]
     step = 5 if min(numbers, default=0) < 0 else 25
     is_round = all(number % step == 0 and abs(number) <= 400 for number in numbers)
-    return any(numbers) and (is_round or bool({"strike", "offset"}.intersection(said(header, "axis"))))
+    return bool({*numbers} - {0, 100}) and (is_round or bool({"strike", "offset"}.intersection(said(header, "axis"))))
 
 
 def _reader(name: str, header: Cell, of_caps: bool) -> CellReader:
