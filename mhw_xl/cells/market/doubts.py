@@ -68,7 +68,8 @@ def is_blown_up(strike: Floats, market: Floats) -> np.ndarray:
 def is_in_percent(rate: float, market: float, age: int) -> bool:
     """Whether a fixing some days old is further from today's rate than rates move, and a hundredth of it is not."""
     gap = abs(rate - market) - _NOISE
-    return gap > FAR * (1.2 + 6 * age / 365) and 4 * abs(rate / 100 - market) < gap
+    is_as_published = round(rate, 3) == rate  # a percentage has three decimals
+    return gap > FAR * (1.2 + 6 * age / 365 if is_as_published else 12) and 4 * abs(rate / 100 - market) < gap
 
 
 def doubt(subject: str, rate: float, factor: float, beside: str) -> str:

@@ -117,8 +117,10 @@ def _weak(claims: Claims, text: str, is_mostly_known: bool) -> Claims:
 
 def read_anywhere(cell: Cell, origin: str, leg: str = "") -> Said:
     """What a cell says whatever its header. A tenor beside a leg is its frequency, as in `3M + 120bps`."""
-    if not isinstance(cell, str) or as_number(cell) or says_nothing(cell):
-        return Said((), cell is None or (isinstance(cell, str) and says_nothing(cell)))
+    if not isinstance(cell, str):
+        return Said((), cell is None)
+    if not (leg or LEXICON.could_be_in(cell)) or as_number(cell) or says_nothing(cell):
+        return Said((), len(cell) < 10 and says_nothing(cell))
     spread = _SPREAD.search(text := clean(spaced(cell)))
     meanings: list[Meaning] = []
     parts, leg = LEXICON.parts(text[: spread.start()] if spread else text), leg or "float" * bool(spread)

@@ -85,6 +85,11 @@ class Lexicon:
             at = end or at + 1
         return parts
 
+    def could_be_in(self, text: str) -> bool:
+        """A quick test that spares a column of ten thousand references the search for phrases."""
+        starts = re.findall(r"(?<![a-z0-9])[a-z0-9]{1,3}", spaced(text).lower())
+        return not text.isascii() or "$" in text or not self._words().openings.isdisjoint(starts)
+
     def whole(self, cell: Cell) -> list[Meaning]:
         """The meanings, in order, of a text that has no other word or number. Otherwise none."""
         if not self._words().openings.issuperset(word[:3] for word in tokens(cell)[:1]):  # most free text stops here
