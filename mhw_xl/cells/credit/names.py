@@ -35,7 +35,7 @@ from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.dates.terms import SPOT, Term
 from mhw_xl.core.errors import MhwError
 
-from .schema import CREDIT, FLAG, NAMES, not_modelled
+from .schema import CREDIT, NAMES, not_modelled
 
 MOST_ROWS = 10_000
 _COLLATERAL = ("threshold", "margin_period")
@@ -87,7 +87,7 @@ _READERS: dict[str, Callable[[Cell, Heading], Any]] = {
     "hazard": _rate,
     "threshold": lambda cell, heading: read_threshold(cell, heading.multiple),
     "margin_period": lambda cell, heading: float(read_margin_period(cell)),
-    "csa": lambda cell, heading: "yes" if FLAG(cell) else "no",
+    "csa": lambda cell, heading: "yes" if words.FLAG(cell) else "no",
 }
 
 
@@ -118,7 +118,12 @@ def _problems(columns: Columns) -> Problems:
     for heading, cells, _ in columns.found.unread:
         for row, cell in enumerate(cells):
             has_terms = not all(is_unquoted(columns.cell(name, row)) for name in _COLLATERAL)
-            if has_terms and "csa" not in columns.fields and not as_number(cell) and FLAG.get(words.key(cell)) is False:
+            if (
+                has_terms
+                and "csa" not in columns.fields
+                and not as_number(cell)
+                and words.FLAG.get(words.key(cell)) is False
+            ):
                 advice = f'If it does, head the column "csa"; if not, ignore it {TO_MAPPING}.'
                 problems.setdefault(
                     row, f"{label(heading.text)}: {shown(cell)} may say that there is no collateral. {advice}"
@@ -208,7 +213,7 @@ class CreditTable:
         rows = (
             row
             for row in self._rows.get(clean(typed_name(name)), [])
-            if FLAG.get(words.key(self._columns.cell("csa", row))) is not False
+            if words.FLAG.get(words.key(self._columns.cell("csa", row))) is not False
         )
         return not all(is_unquoted(self._columns.cell(term, row)) for row in rows for term in _COLLATERAL)
 

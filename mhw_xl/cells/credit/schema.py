@@ -8,12 +8,10 @@ from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_tenor, text_tenor
 from mhw_xl.cells.values.grid import Cell, clean, is_unquoted, label, shown
 from mhw_xl.cells.vocabulary.indices import currency_meanings, own_currency
-from mhw_xl.cells.vocabulary.qualifiers import NO, YES
 
 NAMES = ("netting_set", "name", "counterparty", "ticker", "short_name", "alias")
 """The first of these that a table has names its rows, and the second is another name for each."""
 
-FLAG = words.Choice("yes or no", {YES: True, NO: False})
 
 _NOT_MODELLED = {
     "mta minimum_transfer min_transfer": "a minimum transfer amount is not modelled. "
@@ -67,7 +65,9 @@ def _arranged(columns: list[Column], titles: Sequence[Heading], problems: Proble
                 problems.setdefault(
                     row, 'the titles leave open if these are hazards. Head each column "hazard 5y" or "spread 5y".'
                 )
-        is_no_flag = name == "csa" and any(FLAG.get(words.key(c)) is None and not is_unquoted(c) for c in column.cells)
+        is_no_flag = name == "csa" and any(
+            words.FLAG.get(words.key(c)) is None and not is_unquoted(c) for c in column.cells
+        )
         if name in ("spread", "hazard") and tenors and not heading.tenor:
             found += _by_tenor(column, tenors, problems)
         elif (is_no_flag and heading.rank is Rank.LOOSE) or (name == "spread" and not heading.tenor):

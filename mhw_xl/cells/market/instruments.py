@@ -260,7 +260,7 @@ def _is_one_period_swap(cell: Cell, index: Index) -> bool:
     if not index.has_one_period_swap:
         return False
     typed, ticker = _plain(cell), as_ticker(cell)
-    if (ticker and ticker.curve) or re.search(f"{labels().against}|{vocabulary.SWAP_HEADER}", typed):
+    if (ticker and ticker.curve) or re.search(f"{labels().against}|{vocabulary.SWAP}", typed):
         return True
     return "y" in _bare(cell) and not re.search(labels().deposit, typed)
 
@@ -280,9 +280,7 @@ def read_instrument(cell: Cell, index: Index, today: int) -> Instrument:
     if term:
         if is_term and term == Term(index.period_months) and not _is_one_period_swap(cell, index):
             return Instrument(Kind.FIXING)
-        is_swap = re.search(f"{labels().against}|{vocabulary.SWAP_HEADER}", typed) or (
-            "y" in text and not as_ticker(cell)
-        )
+        is_swap = re.search(f"{labels().against}|{vocabulary.SWAP}", typed) or ("y" in text and not as_ticker(cell))
         is_deposit = term.months <= 12 and re.search(labels().deposit, typed) and not is_swap
         if is_term and (term.months + term.days / 31 < index.period_months or is_deposit):
             raise not_the_fixing(text, index)

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from mhw_xl.cells.tables.headings import qualifier_in
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import read_date
 from mhw_xl.cells.values.grid import (
@@ -19,7 +20,7 @@ from mhw_xl.cells.values.grid import (
     located,
     transposed,
 )
-from mhw_xl.cells.values.numbers import header_unit, in_decimal, read_number
+from mhw_xl.cells.values.numbers import in_decimal, read_number
 from mhw_xl.cells.values.options import Options, read_options
 from mhw_xl.core.calibration.basket import Basket
 from mhw_xl.core.calibration.fit import Calibration, Settings
@@ -145,7 +146,7 @@ def _entries(grid: Grid) -> dict[str | int, tuple[Cell, Cell]]:
 
 def _parameter(name: str, entry: tuple[Cell, Cell]) -> float:
     with located(name):
-        value = in_decimal(read_number(entry[1]), header_unit(entry[0]))
+        value = in_decimal(read_number(entry[1]), qualifier_in(entry[0], "unit"))
     return check_parameter(name, value)
 
 

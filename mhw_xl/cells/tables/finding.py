@@ -19,7 +19,7 @@ from mhw_xl.cells.values.grid import (
     transposed,
 )
 from mhw_xl.cells.values.numbers import as_number, read_amount
-from mhw_xl.cells.vocabulary.qualifiers import TOTAL
+from mhw_xl.cells.vocabulary.qualifiers import LEGS, TOTAL
 from mhw_xl.core.errors import MhwError
 
 from .headings import only_qualifies, read_header, read_title
@@ -30,7 +30,6 @@ _HEADER_DEPTH, _HEADER_WIDTH = 50, 300
 _UNITS = ("unit", "multiple", "m", "period", "order", "currency")
 _UNNAMED = re.compile("unnamed: [0-9]+")
 """What pandas makes of a blank header."""
-_LEGS = ("leg", "party")
 
 
 class Found(NamedTuple):
@@ -151,7 +150,7 @@ def _with_neighbours(place: _Place, schema: Schema) -> tuple[_Place, list[str]]:
     rows, top, start = place.rows, place.top, place.start
     legs: list[str] = [""] * len(place.header)
     units = list(legs)
-    if top and _qualifies(rows[top - 1], schema, _LEGS):
+    if top and _qualifies(rows[top - 1], schema, LEGS):
         top -= 1
         for at, cell in enumerate(rows[top]):
             legs[at] = clean(cell) or legs[at - 1] * (at > 0)

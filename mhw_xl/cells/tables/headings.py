@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from mhw_xl.cells.values.dates import as_date, as_tenor, month_named, text_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, label
 from mhw_xl.cells.values.meaning import POWER_OF_TEN, Lexicon, Meaning, spaced, tokens
+from mhw_xl.cells.values.words import heading as heading_key
 from mhw_xl.cells.vocabulary.indices import OURS, own_currency
-from mhw_xl.cells.vocabulary.qualifiers import DATE_WORDS, LINKS, QUALIFIERS
+from mhw_xl.cells.vocabulary.qualifiers import DATE_WORDS, LEGS, LINKS, QUALIFIERS
 from mhw_xl.core.caching import cached
 
 from .schema import Field, Heading, Holds, Rank, Schema
@@ -18,7 +19,7 @@ from .schema import Field, Heading, Holds, Rank, Schema
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _TENOR = re.compile(r"(?<![\w.,/])(?<!leg )([0-9]+(?:[.,][0-9]+)?)(?:[ -]?([a-z]+))?(?![\w/]|[.,][0-9])")
 _THOUSANDS = r"(?:1|(?<![0-9]))((?:[,.' ]?000){1,3})(?:'?s)?(?![0-9a-z])(?![,.][0-9])"
-_LEGS = ("leg", "party")
+_QUALIFIERS = Lexicon(QUALIFIERS)
 
 
 class _Vocabulary(NamedTuple):
@@ -36,9 +37,11 @@ def _joined(text: str) -> str:
 def _vocabulary(schema: Schema) -> _Vocabulary:
     """In a header `Floor` names a column, and in a title a product."""
     spellings = {
-        one.name: f"{one.spellings} {one.name * (one.name not in one.loosely.split())}" for one in schema.fields
+        one.name: f"{one.spellings} {one.name * (one.name not in one.loosely.split())}"
+        for one in schema.fields
+        if not one.pattern
     }
-    exact = {_joined(word): field for field in schema.fields for word in spellings[field.name].split()}
+    exact = {_joined(word): field for field in schema.fields for word in spellings.get(field.name, "").split()}
     loose = {_joined(word): field for field in schema.fields for word in field.loosely.split()}
     orders = (*schema.phrases, {"field": spellings}, QUALIFIERS), ({"field": spellings}, *schema.phrases, QUALIFIERS)
     return _Vocabulary(exact, loose, *(Lexicon(*tables, harmless_words=schema.harmless) for tables in orders))
@@ -85,7 +88,7 @@ def _sorted_out(text: str, lexicon: Lexicon) -> _Words:
             words.qualifiers["tenor"].append(term) if term else words.others.append(part)
         elif part.topic == "field":
             words.fields.append(part.value)
-        elif part.topic in QUALIFIERS or part.topic in _LEGS:
+        elif part.topic in QUALIFIERS or part.topic in LEGS:
             words.qualifiers[part.topic].append(part.value)
         else:
             words.meanings.append(part)
@@ -106,7 +109,7 @@ def _misfits(words: _Words, field: Field) -> set[str]:
     """The topics of the qualifiers that a field cannot have, or that contradict each other."""
     either = "period" if field.holds is Holds.TERM else "multiple"
     topics = [either if topic == "m" else topic for topic, values in words.qualifiers.items() for _ in values]
-    return {topic for topic in topics if topic not in (*field.holds.value, *_LEGS) or topics.count(topic) > 1}
+    return {topic for topic in topics if topic not in (*field.holds.value, *LEGS) or topics.count(topic) > 1}
 
 
 def _named(words: _Words, schema: Schema) -> tuple[Field, Rank] | None:
@@ -119,7 +122,7 @@ def _named(words: _Words, schema: Schema) -> tuple[Field, Rank] | None:
     field = schema[fields[0]] if len(fields) == 1 else loose
     if not field or (legs and field.leg not in ("", *legs) and (loose or field.holds is Holds.RATE)):
         return None
-    if field.holds is Holds.NAME and words.qualifiers.keys() & {*_LEGS}:  # `Float ref` is no id
+    if field.holds is Holds.NAME and words.qualifiers.keys() & {*LEGS}:  # `Float ref` is no id
         return None
     if loose:
         return field, Rank.QUALIFIED if legs == [field.leg] else Rank.LOOSE
@@ -135,7 +138,7 @@ def _keeps_its_field(field: Field, words: _Words, schema: Schema) -> bool:
     has_number = any(re.search("[0-9]{2}", word) for word in words.others) and not any(map(month_named, words.others))
     is_scaled = field.holds is Holds.AMOUNT and (has_number or "tenor" in words.qualifiers or "lots" in words.fields)
     is_scaled = is_scaled or any(POWER_OF_TEN.fullmatch(word.lstrip("x")) for word in words.others)
-    return not (is_scaled or _misfits(words, field) - {"tenor", *_LEGS})
+    return not (is_scaled or _misfits(words, field) - {"tenor", *LEGS})
 
 
 def _are_known(words: Iterable[str], schema: Schema, *more: str) -> bool:
@@ -160,7 +163,7 @@ def _as_other(cell: Cell, words: _Words, mentions: Sequence[str], schema: Schema
     if any(topic == "figure" for topic, _ in words.meanings):
         is_harmless = is_whole
     else:
-        says_more = words.meanings or words.qualifiers.keys() & {*_LEGS} or all(map(str.isdecimal, words.others))
+        says_more = words.meanings or words.qualifiers.keys() & {*LEGS} or all(map(str.isdecimal, words.others))
         is_harmless = _are_known(words.others, schema) and not says_more
     is_harmless &= all(schema[name].holds is Holds.NAME for name in words.fields)
     return _heading(cell, words, None, mentions=(*words.fields, *mentions), is_whole=is_whole, is_harmless=is_harmless)
@@ -184,6 +187,23 @@ def read_header(cell: Cell, schema: Schema) -> Heading:
     return _as_other(cell, words, [], schema)
 
 
+@cached(8192)
+def fields_matching(cell: Cell, schema: Schema) -> tuple[str, ...]:
+    """Those whose `pattern` a text matches."""
+    text, whole = clean(cell).replace("_", " "), heading_key(cell)
+    patterns = ((field.name, field.pattern) for field in schema.fields if field.pattern and text)
+    return tuple(
+        name for name, one in patterns if (re.fullmatch(one, whole) if one[0] == "^" else re.search(one, text))
+    )
+
+
+@cached(1024)
+def qualifier_in(cell: Cell, topic: str) -> Any:
+    """The first unit, or period, that a text has, whatever else it says. None if it has none."""
+    text = re.sub("(?<=[0-9])(?=bp)", " ", clean(cell).replace("%", " pct "))
+    return next((part.value for part in _QUALIFIERS.read(text).meanings if part.topic == topic), None)
+
+
 def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
     """A multiple or a period counts at the start, after `in`, `x` or a bracket, or beside a currency.
 
@@ -202,7 +222,8 @@ def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
     fields = [name for name in words.fields if schema[name].holds is not Holds.NAME]
     is_about_cells = bool({"unit", "multiple", "m", "period"} & words.qualifiers.keys())
     is_whole = _are_known(words.others, schema, *schema.links) and not (has_quantity or stray)
-    is_whole &= topics <= {*schema.topics, "figure"} and not {"tenor", "leg"} <= words.qualifiers.keys()
+    is_whole &= topics <= {*schema.topics, "figure"}
+    is_whole &= not ({"tenor", "leg"} <= words.qualifiers.keys() and any(field.leg for field in schema.fields))
     is_whole &= is_about_cells or all(schema[name].holds is Holds.SERIES or name == "coupon" for name in fields)
     fields = fields[:1] if is_about_cells and " and " not in text else fields  # as in `Vols by strike in bp`
     return _heading(cell, words, schema[fields[0]].holds if fields else None, mentions=tuple(fields), is_whole=is_whole)

@@ -151,6 +151,8 @@ class Field:
     loosely: str = ""
     leg: str = ""
     resembles: Callable[[Cell, Heading], bool] | None = None
+    pattern: str = ""
+    """For vendors' headers, which are too many to spell: a part of one, or after ^ the whole without its spaces."""
 
 
 @dataclass(frozen=True, eq=False)

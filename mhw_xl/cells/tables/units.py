@@ -55,6 +55,14 @@ def under_titles(columns: list[Column], titles: list[Heading], schema: Schema, f
     ]
 
 
+def in_period(cells: Sequence[Cell], period: str | None) -> Sequence[Cell]:
+    """With each bare number that is no date as so many months, or whatever the period is."""
+    numbers = {cell: as_number(cell) for cell in set(cells) if period and not attempt(as_date, cell)}
+    gap = " " * (len(period or "") > 1)
+    tenors = {cell: f"{number.value:g}{gap}{period}" for cell, number in numbers.items() if number and not number.unit}
+    return [tenors.get(cell, cell) for cell in cells] if tenors else cells
+
+
 def with_plain_terms(columns: list[Column], schema: Schema) -> list[Column]:
     """A number is a tenor in its header's period. 12/09/2024 is settled by its header, its column, or the others."""
     texts = {
@@ -65,10 +73,7 @@ def with_plain_terms(columns: list[Column], schema: Schema) -> list[Column]:
     of_all, found = day_order(text for own in texts.values() for text in own), list(columns)
     for place, own in texts.items():
         heading, cells, at = columns[place]
-        changed: dict[Any, Cell] = {**in_order(own, heading.order or day_order(own) or of_all)}
-        for cell in set(cells) if (period := heading.period) else ():
-            if (number := as_number(cell)) and not number.unit and not attempt(as_date, cell):
-                changed[cell] = f"{number.value:g}{' ' * (len(period) > 1)}{period}"
-        if changed:
-            found[place] = Column(heading, [changed.get(cell, cell) for cell in cells], at)
+        dates: dict[Any, Cell] = {**in_order(own, heading.order or day_order(own) or of_all)}
+        cells = [dates.get(cell, cell) for cell in cells] if dates else cells
+        found[place] = Column(heading, in_period(cells, heading.period), at)
     return found

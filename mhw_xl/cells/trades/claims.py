@@ -15,7 +15,6 @@ from mhw_xl.cells.values.numbers import Unit, as_number
 from mhw_xl.cells.vocabulary import trades as vocabulary
 from mhw_xl.cells.vocabulary.indices import ANY_TERM_INDEX, OURS, currency_meanings, index_meanings, own_currency
 from mhw_xl.cells.vocabulary.meanings import MEANINGS
-from mhw_xl.cells.vocabulary.qualifiers import NO, YES
 from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.conventions import END_OF_MONTH, IMM
 from mhw_xl.core.dates.serials import iso
@@ -34,7 +33,6 @@ LEXICON = Lexicon(
     vocabulary.registered_phrases,
 )
 _NOT_GIVEN = words.named("nothing", vocabulary.NOT_GIVEN)
-_FLAG = words.Choice("yes or no", {YES: True, NO: False})
 _NOT_PRICED = [name for name in ("cap", "fee", "gearing") if name not in DETAILS]
 _VALUES = [name for name, detail in DETAILS.items() if not isinstance(detail.read, words.Choice)]
 _READ_ELSEWHERE = ("start", "expiry", "tenor", "end", "maturity", "lots", "netting_set")
@@ -157,7 +155,7 @@ def _meanings_under(cell: Cell, topic: str) -> list[Meaning]:
 def read_under(cell: Cell, origin: str, topic: str, leg: str = "", unit: Unit | None = None) -> Claims:
     """What a cell says under a header that names its topic."""
     topic = "not_priced" if (leg, topic) == ("fixed", "spread") else topic
-    if says_nothing(cell) or (topic == "not_priced" and _FLAG.get(words.key(cell)) is False):
+    if says_nothing(cell) or (topic == "not_priced" and words.FLAG.get(words.key(cell)) is False):
         return ()
     if is_waiting(cell) or is_formula_text(cell):
         return (Claim(UNREADABLE, (topic, str(unreadable(cell, topic, ""))), origin, cell),)
@@ -193,9 +191,9 @@ def _by_cells(column: Column, origin: str) -> CellReader:
     if (
         flagged.is_whole
         and flagged.claims
-        and all(says_nothing(c) or _FLAG.get(words.key(c)) is not None for c in distinct)
+        and all(says_nothing(c) or words.FLAG.get(words.key(c)) is not None for c in distinct)
     ):
-        return lambda cell: Said(flagged.claims if _FLAG.get(words.key(cell)) else ())
+        return lambda cell: Said(flagged.claims if words.FLAG.get(words.key(cell)) else ())
     are_frequencies = len(distinct) < 50 and all(
         t.label in _FREQUENCIES for t in map(text_tenor, map(clean, distinct)) if t
     )

@@ -15,18 +15,9 @@ Unit = Literal["%", "bp", "decimal"]
 RATE_RANGE = (-0.05, 0.30)
 PRICE_RANGE = (70.0, 105.0)
 _SCALE = {"%": 1e-2, "bp": 1e-4, "decimal": 1.0}
-_UNIT_WORDS: dict[Unit, str] = {
-    "%": r"%|pct|per ?cent(?:age)?s?|prozent",
-    "bp": r"bps?|basis ?points?",
-    "decimal": r"decimals?",
-}
-_UNIT_IN_HEADER = {
-    unit: re.compile(rf"(?<![a-z])(?:{words})(?![a-z])" + ("|%" if unit == "%" else ""))
-    for unit, words in _UNIT_WORDS.items()
-}
 _NUMBER = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<digits>(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{{1,3}})?)"
-    rf" ?(?:(?P<percent>{_UNIT_WORDS['%']})|(?P<bp>{_UNIT_WORDS['bp']}))?(?P<minus>-?)"
+    r"(?P<sign>[+-]?) ?(?P<digits>(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?)"
+    r" ?(?:(?P<percent>%|pct|per ?cent(?:age)?s?|prozent)|(?P<bp>bps?|basis ?points?))?(?P<minus>-?)"
 )
 _MULTIPLES = {"k": 1e3, "tsd": 1e3} | dict.fromkeys(("m", "mm", "mn", "mio", "mln", "million", "millions"), 1e6)
 _MULTIPLES |= dict.fromkeys(("b", "bn", "bln", "mrd", "billion", "billions"), 1e9)
@@ -82,11 +73,6 @@ def in_decimal(number: Number, unit: Unit | None = None) -> float:
 
 def read_decimal(cell: Cell) -> float:
     return in_decimal(read_number(cell))
-
-
-def header_unit(cell: Cell) -> Unit | None:
-    text = clean(cell)
-    return next((unit for unit, pattern in _UNIT_IN_HEADER.items() if pattern.search(text)), None) if text else None
 
 
 def column_unit(headed: Iterable[Unit | None], option: Unit | None) -> Unit | None:

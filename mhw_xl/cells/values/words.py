@@ -6,6 +6,7 @@ from typing import Generic, TypeVar, get_args
 
 from mhw_xl.cells.vocabulary import choices
 from mhw_xl.cells.vocabulary.indices import OURS, alternatives, currency_meanings, own_currency, short_forms
+from mhw_xl.cells.vocabulary.qualifiers import NO, YES
 from mhw_xl.core.caching import cached
 from mhw_xl.core.curves.interpolation import Interpolation
 from mhw_xl.core.dates.indices import Index
@@ -102,6 +103,7 @@ def currency_choice(wanted: str) -> Choice[str]:
     return TableChoice(wanted, lambda: {currency_meanings()["currency"][OURS]: OURS})
 
 
+FLAG = Choice("yes or no", {YES: True, NO: False})
 CURRENCY = currency_choice("a currency")
 CURVE = TableChoice("a curve", lambda: {_curve_spellings(index): index for index in own_currency().indices})
 INDEX = TableChoice("an index", lambda: {short_forms(index): index for index in own_currency().term_indices})

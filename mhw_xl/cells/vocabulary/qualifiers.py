@@ -26,6 +26,9 @@ QUALIFIERS = {
     },
 }
 
+LEGS = ("leg", "party")
+"""Qualifiers too, whose words are those of a table of trades."""
+
 DATE_WORDS = "date dates datum fecha".split()
 LINKS = "of the in de x".split()
 """Words that leave any header its field. Other harmless ones do not: `Settlement account` is not about settlement."""

@@ -44,34 +44,7 @@ freq frequency convention input inputs front middle ok wide firm stale good yes 
 mon tue wed thu fri cet am pm
 """.split()
 
-# Headers. The first role that is found in a header is its own.
-ROLES = {
-    "other": r"note|comment|remark|source|date|time|chg|change|net|delta|ticker|high|low|open\b|volume|size|prev|yest"
-    r"|spread|basis(?! ?p)|[dp]v01|days|zero|discount|error|convex|weight|\bid\b|\bno\b|#|type|freq",
-    "mid": r"\bmid|mittel",
-    "bid": r"bid|geld",
-    "ask": r"ask|offer|\bofr|brief",
-    "rate": r"rate|quote|price|last|close|value|level|yield|fixing|swap|irs|\bfra|%|\bbps?\b|satz|kurs|zins|taux|tasso",
-}
-BESIDE_A_BASIS = r"spread|basis(?! ?p)"
-SWAP_HEADER = "swap|irs"
-FINAL_HEADER = r"\bfinal\b"
-PERCENT_HEADER = r"final (bid|ask) rate"
-"""Bloomberg's curve export, which is in percent and does not say so."""
-PERSON_HEADER = "trader|dealer|händler|sales|user|owner|author|broker|source|contributor|counterparty|desk|book"
-DESCRIPTION_HEADER = "desc|beschreibung|name|label"
-DISCOUNTING_HEADER = "discount|diskont|csa|collateral"
-FREQUENCY_HEADER = "fr[eé][qc]|period|zahl"
-CURRENCY_HEADER = r"currency|\bccy|crncy|währung|devise|valuta|divisa"
-# These match a whole header, without its spaces.
-LABEL_HEADER = r"instruments?|tenors?|terms?|maturity|contracts?|period|pillar|label|laufzeit|years?"
-START_HEADER = (
-    r"(?:fra|period|accrual|forward|fwd)?(?:start|from|effective|begin|beginn|von|début|inizio)(?:date|months?|m)?"
-)
-END_HEADER = (
-    r"(?:fra|period|accrual)?(?:end|to|until|maturity|mat|termination|ende|bis|fälligkeit|fin|fine|échéance|scadenza)"
-    r"(?:date|months?|m)?"
-)
+SWAP = "swap|irs"
 
 # Cells that mean something only in their place.
 TERM_UNITS = {

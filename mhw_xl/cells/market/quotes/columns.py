@@ -6,35 +6,25 @@ from typing import NamedTuple
 
 from mhw_xl.cells.market.instruments import as_ticker, is_instrument, is_other_ticker
 from mhw_xl.cells.tables.headings import read_header, read_title
-from mhw_xl.cells.tables.schema import HEADER, NOTES, TITLE, CellReader, Claim, Claims, Column, Heading, Said, Schema
+from mhw_xl.cells.tables.schema import HEADER, NOTES, TITLE, CellReader, Claim, Claims, Column, Heading, Said
 from mhw_xl.cells.tables.survey import not_read, survey
 from mhw_xl.cells.values.dates import as_date, text_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_error, is_unquoted
 from mhw_xl.cells.values.meaning import Lexicon
 from mhw_xl.cells.values.numbers import as_number
-from mhw_xl.cells.values.words import heading, key
+from mhw_xl.cells.values.words import key
 from mhw_xl.cells.vocabulary import quotes as vocabulary
 from mhw_xl.cells.vocabulary.indices import (
     basis_named,
-    currency_meanings,
-    index_meanings,
     index_of_tenor,
     own_currency,
     term_indices,
 )
-from mhw_xl.cells.vocabulary.meanings import MEANINGS
 from mhw_xl.core.dates.indices import Basis
 
-_PHRASES = (currency_meanings, index_meanings, MEANINGS, vocabulary.MEANINGS, vocabulary.basis_phrases)
-_WORDS = Lexicon(*_PHRASES, harmless_words=vocabulary.harmless_words)
-QUOTES = Schema(
-    "quotes",
-    (),
-    phrases=_PHRASES,
-    topics={*MEANINGS, *vocabulary.MEANINGS, "currency", "index"} - {"doubt"},
-    harmless=vocabulary.harmless_words,
-)
-"""A table of quotes needs no header, so `layouts` finds its columns by their cells."""
+from .schema import QUOTES, heads
+
+_WORDS = Lexicon(*QUOTES.phrases, harmless_words=QUOTES.harmless)
 _FREQUENCIES = {word: value for value, spellings in vocabulary.FREQUENCIES.items() for word in spellings.split()}
 _JUDGED = ("currency", "index", "day_count", "frequency", "kind", "figure", "feature")
 
@@ -99,16 +89,14 @@ def _cell_claims(cell: Cell, header: str, leg: str, varies: bool) -> Claims | No
     """None if the cell cannot be placed. A column whose cells `varies` from row to row may be of further labels."""
     if is_other_ticker(cell) or as_ticker(cell):
         return (Claim("label", cell, "", cell),)
-    for topic, role in (("start", vocabulary.START_HEADER), ("end", vocabulary.END_HEADER)):
-        if re.fullmatch(role, heading(header)) and (
-            attempt(as_date, cell) or (topic == "start" and is_instrument(cell))
-        ):
+    for topic in ("start", "end"):
+        if heads(header, topic) and (attempt(as_date, cell) is not None or (topic == "start" and is_instrument(cell))):
             return (Claim(topic, cell, "", header),)
-    is_frequency = re.search(vocabulary.FREQUENCY_HEADER, clean(header))
+    is_frequency = heads(header, "frequency")
     if is_frequency and key(cell) in _FREQUENCIES:
         return tuple(Claim("frequency", value, "", cell, leg) for value in [_FREQUENCIES[key(cell)]] if value)
     is_code = re.fullmatch(f"(?!{own_currency().code.lower()})[a-z]{{3}}", clean(cell))
-    if is_code and re.search(vocabulary.CURRENCY_HEADER, clean(header)):
+    if is_code and heads(header, "currency"):
         return (Claim("currency", "other", "", cell),)
     if (tenor := text_tenor(clean(cell))) and not varies:
         if tenor.months and (tenor.months != 12 or "index" in clean(header)) and not is_frequency and leg != "fixed":
@@ -126,19 +114,17 @@ def _cell_claims(cell: Cell, header: str, leg: str, varies: bool) -> Claims | No
 def _reader(column: Column, is_placed: bool, has_final: bool) -> CellReader | None:
     """For a column beside the quotes. It `is_placed` if it has a known role, such as another curve's rates."""
     header, cells = str(column.heading.text), [cell for cell in column.cells if not is_unquoted(cell)]
-    if re.search(vocabulary.PERSON_HEADER, clean(header)) and not any(map(as_ticker, cells)):
+    if heads(header, "person") and not any(map(as_ticker, cells)):
         return None
     leg, labels = next(iter(_values(header, "leg")), ""), set(filter(is_instrument, cells))
     is_full = 2 * len(cells) > len(column.cells)
     varies = len(labels) > 3 or (len(labels) > 1 and len(labels) == len(cells)) or len(column.cells) == 1
-    is_description = re.search(vocabulary.DESCRIPTION_HEADER, clean(header))
+    is_description = heads(header, "description")
     is_uniform = is_full and len(set(cells)) == 1 and _cell_claims(cells[0], header, leg, varies) is not None
     is_note = read_header(header, NOTES).is_harmless and not (is_description or is_uniform)
-    is_discounting = re.search(vocabulary.DISCOUNTING_HEADER, clean(header))  # every curve is discounted on OIS
+    is_discounting = heads(header, "discounting")  # every curve is discounted on OIS
     is_spread = "spreads" in _values(header, "figure") and not is_basis(header)
-    has_figures = (is_placed or other_figures(header, True)) and not re.search(
-        vocabulary.FREQUENCY_HEADER, clean(header)
-    )
+    has_figures = (is_placed or other_figures(header, True)) and not heads(header, "frequency")
 
     def read(cell: Cell) -> Said:
         is_stray = not (header or is_full) and text_tenor(clean(cell))
@@ -171,9 +157,9 @@ def claims_of_rows(
     remarks.headers.extend(header for header in headers if not _is_understood(header))
     remarks.titles.extend(caption for caption in captions if not _is_understood(caption))
     headed = [claim for header in headers for claim in _claims(header, HEADER)]
-    if re.fullmatch(vocabulary.END_HEADER, heading(titles[at])):
+    if heads(titles[at], "end"):
         headed.append(Claim("maturity", None, HEADER, titles[at]))
-    has_final = any(re.search(vocabulary.FINAL_HEADER, clean(header)) for header in headers)
+    has_final = any(heads(header, "final") for header in headers)
     others = [Column(Heading(titles[i]), [row.cells[i] for row in rows], i) for i in beside]
     said, unread, _ = survey(others, lambda column: _reader(column, beside[column.at], has_final))
     remarks.columns.extend(column.heading.text for column in unread)

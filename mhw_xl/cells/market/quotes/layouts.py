@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.market.instruments import is_instrument, is_other_ticker
-from mhw_xl.cells.tables.headings import read_header, read_title
+from mhw_xl.cells.tables.headings import fields_matching, qualifier_in, read_header, read_title
 from mhw_xl.cells.tables.schema import Claim
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import as_date, as_tenor
@@ -22,15 +22,16 @@ from mhw_xl.cells.values.grid import (
     shown,
     transposed,
 )
-from mhw_xl.cells.values.numbers import Unit, as_number, column_unit, header_unit
+from mhw_xl.cells.values.numbers import Unit, as_number, column_unit
 from mhw_xl.cells.vocabulary import quotes as vocabulary
 from mhw_xl.cells.vocabulary.indices import own_currency, term_indices
 from mhw_xl.core.caching import cached
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.errors import MhwError
 
-from .columns import QUOTES, NotRead, Row, basis_in, claims_of_rows, is_basis, other_figures, says
+from .columns import NotRead, Row, basis_in, claims_of_rows, is_basis, other_figures, says
 from .pairs import find_pairs, joined
+from .schema import QUOTES, ROLES, heads
 
 _COUNTS = frozenset({0.0, 1.0, 2.0, 4.0})  # these can be a frequency, or a spread of nothing
 
@@ -58,12 +59,10 @@ class Layout(NamedTuple):
 
 
 def _role(cell: Cell) -> str | None:
-    text = clean(cell).replace("_", " ")
-    if not text or as_number(cell) or is_error(cell):
+    if not clean(cell) or as_number(cell) or is_error(cell):
         return None
-    if is_basis(cell):
-        text = re.sub(vocabulary.BESIDE_A_BASIS, "", text) + " rate"
-    role = next((role for role, pattern in vocabulary.ROLES.items() if re.search(pattern, text)), None)
+    text = re.sub(r"spread|basis(?![ _]?p)", "", clean(cell)) + " rate" if is_basis(cell) else cell
+    role = next((role for role in ROLES if heads(text, role)), None)
     return role or ("rate" if _curves_named(cell) else None)
 
 
@@ -97,13 +96,13 @@ def _orient(grid: Grid, name: str) -> tuple[Grid, int, str]:
 
     def score(line: Sequence[Cell]) -> float:
         texts = [cell for cell in line if isinstance(cell, str)]
-        headers = [words.heading(cell) for cell in texts[:4]]
+        headed = {field for cell in texts[:4] for field in fields_matching(cell, QUOTES)}
         count = len({text for text in texts if is_instrument(text) or is_other_ticker(text)})
-        if "curve" in headers:
+        if "curve" in headed:
             return 0
-        if any(re.fullmatch(vocabulary.END_HEADER, header) for header in headers) and not count:
+        if "end" in headed and not count:
             count = sum(bool(attempt(as_date, cell)) for cell in line) // 2
-        if any(re.fullmatch(vocabulary.LABEL_HEADER, header) for header in headers):
+        if "label" in headed:
             count = count or sum(isinstance(cell, float) or bool(attempt(as_date, cell)) for cell in line) // 2
             return count + 0.5
         return count
@@ -185,7 +184,7 @@ def _titles(headers: list[Row], rows: list[Row], at: int) -> tuple[list[str], li
 
 def _rate_columns(titles: list[str], rows: list[Row], at: int, index: Index) -> list[int]:
     """The one column of rates, or those of the bid and the ask."""
-    roles = {i: _role(title) for i, title in enumerate(titles) if i != at and words.heading(title) != "curve"}
+    roles = {i: _role(title) for i, title in enumerate(titles) if i != at and not heads(title, "curve")}
     has_figures = {i for i in roles if any(_is_figure(row.cells[i]) for row in rows)}
     columns = [i for i, role in roles.items() if role != "other" and (role or i in has_figures)]
     worded = {i for i in columns if i not in has_figures and any(says(row.cells[i]) for row in rows)}
@@ -206,11 +205,9 @@ def _rate_columns(titles: list[str], rows: list[Row], at: int, index: Index) -> 
             f'the column "{titles[columns[0]]}" is not of {index.name} quotes. Check the order of the arguments.'
         )
     if index.is_overnight and not own and len(unnamed) > 1:
-        unnamed = [i for i in unnamed if not re.search(vocabulary.SWAP_HEADER, clean(titles[i]))] or unnamed
+        unnamed = [i for i in unnamed if not heads(titles[i], "swap")] or unnamed
     columns = own or unnamed
-    columns = [
-        i for i in columns if re.search(vocabulary.FINAL_HEADER, clean(titles[i])) and i in has_figures
-    ] or columns
+    columns = [i for i in columns if heads(titles[i], "final") and i in has_figures] or columns
     by_role = {role: [i for i in columns if roles[i] == role] for role in ("mid", "bid", "ask", "rate")}
     if len(by_role["mid"]) != 1 and len(by_role["bid"]) == len(by_role["ask"]) == 1:
         return by_role["bid"] + by_role["ask"]
@@ -252,22 +249,22 @@ def _layout(grid: Grid, index: Index, units: Unit | None, name: str) -> Layout:
             continue
         titles, above = _titles(headers, rows, at)
         captions = list(filter(None, above)) or captions
-        skipped = [i for i, title in enumerate(titles) if words.heading(title) == "curve" and i != at]
+        skipped = [i for i, title in enumerate(titles) if heads(title, "curve") and i != at]
         for column in skipped:
             rows = [row for row in rows if _on_curve(row, column, f"{name} {line} {row.number}") in (index, None)]
         with located(name):
             columns = _rate_columns(titles, rows, at, index)
-            unit = column_unit([header_unit(titles[i]) for i in columns], units)
-        if not unit and any(re.fullmatch(vocabulary.PERCENT_HEADER, clean(titles[i])) for i in columns):
+            unit = column_unit([qualifier_in(titles[i], "unit") for i in columns], units)
+        if not unit and any(heads(titles[i], "final_in_percent") for i in columns):
             unit = "%"
-        unit = unit or next((header_unit(caption) for caption in captions if is_basis(caption)), None)
+        unit = unit or next((qualifier_in(caption, "unit") for caption in captions if is_basis(caption)), None)
         beside = {
             i: _is_placed(title, titles, index) for i, title in enumerate(titles) if i not in (at, *columns, *skipped)
         }
         claims = claims_of_rows(rows, captions, titles, at, columns, beside, remarks)
         titled = {clause.unit for caption in captions for clause in read_title(caption, QUOTES)}
         if "bp" in titled and not unit:  # it may be about the changes or the spreads
-            remarks.titles.extend(caption for caption in captions if header_unit(caption) == "bp")
+            remarks.titles.extend(caption for caption in captions if qualifier_in(caption, "unit") == "bp")
         labels = read_header(titles[at], QUOTES)
         period = labels.period or "m" * (labels.multiple == 1e6)
         sections.append(Section(claims, columns, unit, period, "%" in titled and not unit))
@@ -299,7 +296,7 @@ def find_quotes(grid: Grid, index: Index, units: Unit | None, name: str) -> tupl
 def curves_in(grid: Grid) -> set[Index]:
     """The curves to look for in a table of several, by its column of curves or by its headers."""
     texts, currency = {cell for row in grid for cell in row if isinstance(cell, str)}, own_currency()
-    if any(words.heading(cell) == "curve" for cell in texts):
+    if any(heads(cell, "curve") for cell in texts):
         named = (words.CURVE.get(words.key(cell)) for cell in texts if as_tenor(cell) is None)
         return {currency.overnight, currency.main_index, *filter(None, named)}
     found = set()
@@ -309,7 +306,7 @@ def curves_in(grid: Grid) -> set[Index]:
                 continue
             if len(_curves_named(cell)) == 1:
                 found |= _curves_named(cell)
-            elif re.search(f"{vocabulary.SWAP_HEADER}|ibor", clean(cell)):
+            elif heads(cell, "swap") or "ibor" in clean(cell):
                 found.add(currency.main_index)
     if found - {currency.overnight}:
         bases = (basis_in(cell) for cell in texts if not is_instrument(cell))

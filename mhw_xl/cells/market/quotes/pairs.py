@@ -7,10 +7,11 @@ from mhw_xl.cells.market.instruments import as_month, is_instrument
 from mhw_xl.cells.values.dates import as_date, as_tenor
 from mhw_xl.cells.values.grid import Cell, Grid, attempt, clean, is_blank, label, transposed
 from mhw_xl.cells.values.numbers import as_number
-from mhw_xl.cells.values.words import heading
 from mhw_xl.cells.vocabulary import quotes as vocabulary
 from mhw_xl.core.dates.indices import Index
 from mhw_xl.core.dates.serials import iso
+
+from .schema import heads
 
 _UNITS = {word: unit for unit, spellings in vocabulary.TERM_UNITS.items() for word in spellings.split()}
 
@@ -29,9 +30,7 @@ def _terms_and_units(grid: Grid, across: bool) -> Pairs | None:
     for at in range(len(grid[0]) - 1):
         numbered = [i for i, row in enumerate(grid) if as_number(row[at])]
         rows = tuple(i for i in numbered if clean(grid[i][at + 1]) in _UNITS)
-        is_rate = any(
-            re.search(vocabulary.ROLES["rate"], clean(row[at])) for row in grid[1 : rows[0] if rows else 0][-1:]
-        )
+        is_rate = any(heads(row[at], "rate") for row in grid[1 : rows[0] if rows else 0][-1:])
         if 2 * len(rows) > len(numbered) and not is_rate:
             return Pairs(across, at, at + 1, rows)
     return None
@@ -40,10 +39,7 @@ def _terms_and_units(grid: Grid, across: bool) -> Pairs | None:
 def _starts_and_ends(grid: Grid, across: bool, index: Index) -> Pairs | None:
     for header, cells in enumerate(grid):
         first, second = (
-            next(
-                (i for i, cell in enumerate(cells) if isinstance(cell, str) and re.fullmatch(role, heading(cell))), None
-            )
-            for role in (vocabulary.START_HEADER, vocabulary.END_HEADER)
+            next((i for i, cell in enumerate(cells) if heads(cell, end)), None) for end in ("start", "end")
         )
         if first is None or second is None:
             continue
@@ -85,7 +81,7 @@ def joined(grid: Grid, pairs: Pairs) -> Grid:
     rows = [list(row) for row in (transposed(grid) if across else grid)]
     labels = first
     if header is not None:
-        headed = (i for i, cell in enumerate(rows[header]) if re.fullmatch(vocabulary.LABEL_HEADER, heading(cell)))
+        headed = (i for i, cell in enumerate(rows[header]) if heads(cell, "label"))
         labels = next((i for i in headed if i != second and all(is_blank(rows[n][i]) for n in numbers)), first)
         if labels == first:
             rows[header][first] = "Instrument"

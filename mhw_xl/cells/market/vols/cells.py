@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from mhw_xl.cells.tables.columns import Columns
+from mhw_xl.cells.tables.headings import qualifier_in
 from mhw_xl.cells.tables.schema import Column, Heading
+from mhw_xl.cells.tables.units import in_period
 from mhw_xl.cells.values.dates import as_tenor, read_term, text_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_blank, is_error, reading_context
 from mhw_xl.cells.values.meaning import Lexicon
@@ -57,10 +59,11 @@ def corner_parts(corner: Cell) -> tuple[str, str]:
 
 
 def in_months(cells: Sequence[Cell], header: Cell) -> Sequence[Cell]:
-    """Bare numbers are years, unless their header says months."""
-    if not said(header, "period"):
-        return cells
-    return [f"{number.value:g}m" if (number := as_number(cell)) and not number.unit else cell for cell in cells]
+    """Bare numbers are years, unless their header says otherwise."""
+    period = qualifier_in(header, "period")
+    return in_period(
+        cells, period if period in ("m", "w", "d") and said(header, "axis") + said(header, "period") else None
+    )
 
 
 @cached(1024)

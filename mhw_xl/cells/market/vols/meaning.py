@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from mhw_xl.cells.tables.headings import read_header
+from mhw_xl.cells.tables.headings import qualifier_in, read_header
 from mhw_xl.cells.tables.schema import NOTES, CellReader, Claim, Column, Heading, Said
 from mhw_xl.cells.tables.survey import not_read, survey
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.grid import Cell, clean, is_blank, is_unquoted, label, located, shown
-from mhw_xl.cells.values.numbers import Unit, as_number, header_unit
+from mhw_xl.cells.values.numbers import Unit, as_number
 from mhw_xl.cells.values.options import OPTIONS
 from mhw_xl.cells.vocabulary import vols
 from mhw_xl.cells.vocabulary.indices import alike_day_counts, basis_named, own_currency, term_indices, term_titles
@@ -67,7 +67,7 @@ class Context(NamedTuple):
 def take_strike_unit(text: str) -> tuple[str, Unit | None]:
     """A text without the unit that it gives to the strikes, and that unit."""
     match = _STRIKE_UNIT.search(text)
-    return (text[: match.start(1)] + text[match.end(1) :], header_unit(match[1])) if match else (text, None)
+    return (text[: match.start(1)] + text[match.end(1) :], qualifier_in(match[1], "unit")) if match else (text, None)
 
 
 def _take_shift(text: str) -> tuple[str, float | None]:
@@ -153,7 +153,7 @@ def _caption(cell: Cell, header: Cell, is_title: bool, of_caps: bool) -> Caption
     methods = [method for method in found.get("settlement", ()) if method != "cash"]
     facts += [("settlement", words.SETTLEMENT(method)) for method in methods]
     facts += [("cash", True)] * (not methods and ("settlement" in found or "cash" in reading.unknown))
-    if not is_figure(cell) and (unit := header_unit(take_strike_unit(text)[0])):
+    if not is_figure(cell) and (unit := qualifier_in(take_strike_unit(text)[0], "unit")):
         facts.append(("units", unit))
     return Caption(tuple(dict.fromkeys(facts)), is_understood and ("shift" not in subjects or shift is not None))
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mhw_xl.cells.tables.columns import rate_unit
+from mhw_xl.cells.tables.headings import qualifier_in
 from mhw_xl.cells.values import words
 from mhw_xl.cells.values.dates import read_term
 from mhw_xl.cells.values.grid import Cell, Grid, is_blank, is_unquoted, label, located, reading_context
@@ -15,7 +16,6 @@ from mhw_xl.cells.values.numbers import (
     Unit,
     as_number,
     check_shift,
-    header_unit,
     in_decimal,
     read_decimal,
     read_number,
@@ -125,7 +125,7 @@ class _Reader:
         cell = row.get(name)
         values = {value for topic, value in row.get("facts", ()) if topic == name}
         if not is_unquoted(cell):
-            unit = header_unit(self.headers[name])
+            unit = qualifier_in(self.headers[name], "unit")
             with located(name):
                 values.add(OPTIONS[name].read(f"{cell}{unit}" if unit in ("%", "bp") and is_bare(cell) else cell))
         if len(values) > 1:
@@ -169,7 +169,7 @@ class _Reader:
 
     def _strike(self, row: Row) -> tuple[float, bool]:
         if not is_unquoted(cell := row.get("strike")):
-            return read_strike(cell, header_unit(self.headers["strike"]))
+            return read_strike(cell, qualifier_in(self.headers["strike"], "unit"))
         cell = dict(row.get("facts", ())).get("strike") or self.facts.get("strike")
         return read_strike(cell) if cell else (0.0, True)
 

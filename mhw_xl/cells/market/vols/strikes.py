@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from mhw_xl.cells.tables.headings import qualifier_in
 from mhw_xl.cells.values.grid import Cell, clean, is_blank, located, transposed
-from mhw_xl.cells.values.numbers import Unit, as_number, header_unit, in_decimal
+from mhw_xl.cells.values.numbers import Unit, as_number, in_decimal
 from mhw_xl.core.errors import MhwError
 
 from .cells import (
@@ -106,6 +107,6 @@ def from_strike_grid(name: str, titles: list[Cell], rows: Rows, left: Unplaced, 
     cells |= {"strike": strikes * len(body), "vol": [row[at] for _, row in body for at in used]}
     others = [*left, *((header[at], columns[at]) for at in columns if at not in (*used, *keys.values()))]
     unplaced: Unplaced = [(title, [cell for cell in column for _ in used]) for title, column in others]
-    texts += [header[at] for at in used if is_atm(header[at]) and header_unit(header[at])]
+    texts += [header[at] for at in used if is_atm(header[at]) and qualifier_in(header[at], "unit")]
     found = listed(name, line, [number for number, _ in body for _ in used], cells)
     return VolTable(found, texts, unplaced, by_strike=True)
