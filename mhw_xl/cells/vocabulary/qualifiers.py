@@ -9,7 +9,7 @@ QUALIFIERS = {
     "multiple": {
         "1e3": "k thousand thousands tsd tausend mille milliers migliaia",
         "1e6": "mm mn mio mln million millions millionen milioni millones",
-        "1e9": "bn bln mrd billion billions milliarden",
+        "1e9": "b bn bln mrd billion billions milliarden",
     },
     "period": {
         "y": "y yr yrs year years jahre ans anni",
@@ -25,6 +25,9 @@ QUALIFIERS = {
         "year first": "yyyy_mm_dd iso",
     },
 }
+
+LEGS = ("leg", "party")
+"""Qualifiers too, whose words are those of a table of trades."""
 
 DATE_WORDS = "date dates datum fecha".split()
 LINKS = "of the in de x".split()
