@@ -174,7 +174,7 @@ def test_run_reprices_with_the_stored_model_and_leaves_the_input(mhw, built, cur
     book = report()
     assert book["Pricer"]["H9"].value == pytest.approx(expected, rel=1e-9)
     assert "mhw: Book, <r>x</r>: the strike is 0.012%, far from" in said
-    assert [book["Book"][at].value for at in ("G7", "A7", "A8")] == ["=1+1", "=1+1", "<r>x</r>"]
+    assert [book["Book"][at].value for at in ("H7", "B7", "B8")] == ["=1+1", "=1+1", "<r>x</r>"]
     assert book["Risk"]["A7"].value == "OIS" and book["Scenarios"]["E6"].value == "P&L"
     assert [line.split()[1].rstrip(".") for line in said.splitlines() if "Running" in line] == [
         "Gamma",
@@ -182,7 +182,7 @@ def test_run_reprices_with_the_stored_model_and_leaves_the_input(mhw, built, cur
         "XVA",
     ]
     assert {book[sheet]["B4"].value for sheet in ("Scenarios", "XVA", "Gamma")} == {"current"}
-    total = pytest.approx(book["Book"]["B4"].value, rel=1e-9)
+    total = pytest.approx(book["Book"]["C4"].value, rel=1e-9)
     assert book["Scenarios"]["D11"].value == total and book["XVA"]["B20"].value + book["XVA"]["B21"].value == total
     assert not [one for sheet in book for row in sheet.iter_rows() for one in row if one.data_type == "f"]
 
