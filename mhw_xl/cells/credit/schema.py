@@ -1,6 +1,7 @@
 """The fields of a credit table: a row for each name, or for each name and tenor."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from mhw_xl.cells.tables.defaults import is_large_amount
 from mhw_xl.cells.tables.schema import CellReader, Column, Field, Heading, Holds, Problems, Rank, Repeats, Said, Schema
@@ -98,20 +99,25 @@ CREDIT = Schema(
         Field("recovery", "recovery recoveries rec rr", Holds.RATE),
         Field("spread", "spread spreads par_spread cds cds_spread cds_spreads", Holds.SERIES, Repeats.ALL_KEPT),
         Field(
-            "hazard", "hazard hazards flat_hazard intensity default_intensity lambda", Holds.SERIES, Repeats.ALL_KEPT
+            "hazard",
+            "hazard hazards flat_hazard intensity intensities default_intensity default_intensities lambda",
+            Holds.SERIES,
+            Repeats.ALL_KEPT,
         ),
         Field("tenor", "tenor", Holds.TERM, loosely="term maturity"),
         Field(
             "threshold",
             "threshold thresholds csa_threshold collateral_threshold",
             Holds.AMOUNT,
-            resembles=is_large_amount,
+            resembles=partial(is_large_amount, unless="limit|exposure|asset"),
         ),
         Field(
             "margin_period", "margin_period margin_period_of_risk mpor mpr cure_period", Holds.DAY, resembles=_is_days
         ),
         Field(
-            "csa", "active_csa csa_flag active_csa_flag has_csa", loosely="csa collateralised collateralized margined"
+            "csa",
+            "active_csa csa_active csa_flag active_csa_flag has_csa",
+            loosely="csa collateralised collateralized margined",
         ),
         Field("currency", "currency ccy cur curr csa_currency collateral_currency cds_currency"),
     ),
@@ -124,7 +130,7 @@ CREDIT = Schema(
         _PROBABILITY,
     ),
     topics=("currency", "not_modelled"),
-    harmless="credit curve curves names sets".split(),
+    harmless="credit curve curves names sets piecewise annual".split(),
     links="rate rates amount name par mid".split(),
     rates=["spread", "hazard"],
     arrange=_arranged,

@@ -119,7 +119,8 @@ def _with_corner(
 ) -> list[Cell]:
     """A header that names its dates. EMMI's run across, day first, over percentages with three decimals from 1w on."""
     corner, figures = heading_of(header[at]), [n.value for row in rows for n in map(as_number, row[at + 1 :]) if n]
-    is_emmi = line == "column" and "1w" in header and all(round(value, 3) == value for value in figures)
+    is_emmi = line == "column" and any(heading_of(cell).tenor == Term(days=7) for cell in header[:_DEPTH])
+    is_emmi &= all(round(value, 3) == value for value in figures)
     named = [
         f"{cell} (%)" if is_emmi and heading_of(cell).field == "rate" and not heading_of(cell).unit else cell
         for cell in header

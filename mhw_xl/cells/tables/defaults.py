@@ -2,28 +2,31 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mhw_xl.cells.values import words
-from mhw_xl.cells.values.dates import as_date
+from mhw_xl.cells.values.dates import as_date, as_tenor
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_unquoted, label, shown
 from mhw_xl.cells.values.meaning import spaced
-from mhw_xl.cells.values.numbers import read_amount
+from mhw_xl.cells.values.numbers import as_number, read_amount
 
 from .columns import TO_MAPPING, Columns
-from .schema import Column, Heading, Holds
+from .headings import only_qualifies
+from .schema import NOTES, Column, Heading, Holds
 
 _SMALLEST_WHOLE = 10_000
-_OTHER_FIGURES = r"limit|exposure|asset|code|year|\b(id|no|nr)\b"
 
 
-def is_large_amount(cell: Cell, heading: Heading) -> bool:
-    """Whether a cell could be a notional or a threshold: it is 1,000 or more and no date, or its header says so."""
+def is_large_amount(cell: Cell, heading: Heading, unless: str = "") -> bool:
+    """Whether a cell could be a notional or a threshold: it is 1,000 or more and no date, or its header says so.
+
+    `unless` is a pattern for headers that are about other amounts.
+    """
     amount = attempt(read_amount, cell)
     is_date = amount is not None and amount % 1000 > 0 and attempt(as_date, cell) is not None
     is_headed = heading.multiple != 1 or not {"notional", "threshold"}.isdisjoint(heading.mentions)
     is_headed = is_headed or any(topic == "currency" for topic, _ in heading.meanings)
-    is_other = re.search(_OTHER_FIGURES, clean(spaced(label(heading.text))))
+    is_other = re.search(rf"\b(code|year|id|no|nr{unless and '|'}{unless})s?\b", clean(spaced(label(heading.text))))
     return bool(amount and not is_other and (is_headed or (abs(amount) >= 1000 and not is_date)))
 
 
@@ -38,13 +41,27 @@ def near_misses(columns: Columns) -> list[str]:
     ]
 
 
+def _fail_rows_in_unknown_units(columns: Columns) -> None:
+    """A small amount or a bare term under a header that says more than we know, and a scale in an unread column."""
+
+    def fail(column: Column, is_in_doubt: Callable[[Cell], object], why: str) -> None:
+        for row in (row for row, cell in enumerate(column.cells) if is_in_doubt(cell)):
+            message = f"{label(column.heading.text)}: {shown(column.cells[row])} {why}. Say what that is {TO_MAPPING}."
+            columns.problems.setdefault(row, message)
+
+    for column in columns.partly_read:
+        holds, unit = columns.schema[column.heading.field].holds, "is small, and the header may give its unit"
+        if holds is Holds.AMOUNT and column.heading.multiple == 1:
+            fail(column, lambda cell: 0 < abs(attempt(read_amount, cell) or 0) < _SMALLEST_WHOLE, unit)
+        elif holds is Holds.TERM and not column.heading.mentions[1:]:
+            fail(column, lambda cell: as_number(cell) and as_tenor(cell), unit)
+    for column in (column for column in columns.found.unread if len(set(column.cells)) < 10):
+        fail(column, lambda cell: len(clean(cell)) > 3 and only_qualifies(cell, NOTES, ("multiple",)), "may be a scale")
+
+
 def fail_rows_that_seem_to_give_more(columns: Columns, passed_over: Sequence[Column]) -> None:
     """A mapping's * does not hide the notional, without which every price is wrong."""
-    for heading, cells, _ in columns.partly_read:
-        for row, cell in enumerate(cells if columns.schema[heading.field].holds is Holds.AMOUNT else ()):
-            if 0 < abs(attempt(read_amount, cell, heading.multiple) or 0) < _SMALLEST_WHOLE:
-                message = f"{shown(cell)} is small, and the header may give its unit. Say what that is {TO_MAPPING}."
-                columns.problems.setdefault(row, f"{label(heading.text)}: {message}")
+    _fail_rows_in_unknown_units(columns)
     for field in columns.schema.fields:
         if not (resembles := field.resembles) or not (columns.found.unread or passed_over):
             continue

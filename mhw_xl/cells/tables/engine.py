@@ -12,7 +12,7 @@ from .mapping import IGNORE, TableMapping
 from .placing import place
 from .schema import PROBLEM, CellReader, Column, Problems, Rank, Repeats, Said, Schema
 from .survey import Survey, survey
-from .units import under_titles, with_plain_terms
+from .units import under_titles, with_plain_amounts, with_plain_terms
 
 _NO_MAPPING = TableMapping()
 
@@ -22,14 +22,16 @@ def _not_understood(column: Column) -> CellReader | None:
 
 
 def _surveyed(others: list[Column], schema: Schema, mapping: TableMapping) -> tuple[list[Column], Survey, list[Column]]:
-    """The columns that stay, what they say, and those that the mapping's * passes over."""
+    """The columns that stay, what they say, and those that the mapping overrules or its * passes over."""
     reader = schema.reader or _not_understood
+    overruled = [column for column in others if column.heading.means == IGNORE]
+    others = [column for column in others if column.heading.means != IGNORE]
     found = survey(others, reader)
     unknown = [column for column in found.unread if not column.heading.field and column.heading.rank is not Rank.MAPPED]
     if not (unknown and mapping.ignores_the_rest()):
-        return others, found, []
+        return others, found, overruled
     others = [column for column in others if column.at not in {one.at for one in unknown}]
-    return others, survey(others, reader), unknown
+    return others, survey(others, reader), overruled + unknown
 
 
 def _is_problems(column: Column) -> bool:
@@ -47,7 +49,7 @@ def understand(
     stated = (found for column in filter(_is_problems, given) for found in enumerate(column.cells))
     problems: Problems = {row: str(cell) for row, cell in stated if not is_blank(cell)}
     present = {column.heading.field for column in columns}
-    columns = with_plain_terms(under_titles(columns, titles, schema, faults), schema)
+    columns = with_plain_terms(list(map(with_plain_amounts, under_titles(columns, titles, schema, faults))), schema)
     if schema.arrange:  # which may give a column another field, and so another title's unit
         columns = under_titles(schema.arrange(columns, titles, problems), titles, schema, faults)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from mhw_xl.cells.values.dates import text_tenor
+from mhw_xl.cells.values.dates import day_order, text_tenor
 from mhw_xl.cells.values.grid import (
     Cell,
     Grid,
@@ -199,7 +199,7 @@ def _is_total(headings: Sequence[Heading], cells: Sequence[Cell]) -> bool:
     """A row that says so, and has no date and hardly any other text."""
     texts = [cell for cell in cells if not (is_unquoted(cell) or as_number(cell) or attempt(read_amount, cell))]
     dates = {cell for one, cell in zip(headings, cells, strict=True) if one.field in ("start", "expiry", "maturity")}
-    return 0 < len(texts) < 3 and bool(re.match(TOTAL, clean(texts[0]))) and all(map(is_unquoted, dates - {texts[0]}))
+    return 0 < len(texts) < 3 and bool(re.search(TOTAL, clean(texts[0]))) and all(map(is_unquoted, dates - {texts[0]}))
 
 
 def _odd_rows(place: _Place, headings: Sequence[Heading], schema: Schema, padded: bool) -> Iterator[tuple[int, bool]]:
@@ -229,6 +229,16 @@ def _odd_rows(place: _Place, headings: Sequence[Heading], schema: Schema, padded
             yield row, not all(one.is_harmless or is_unquoted(cell) for one, cell in zip(headings, cells, strict=True))
 
 
+def _in_order(column: Column) -> Column:
+    """The dates of rows that are left out still show whether the day comes first."""
+    is_dated = column.heading.field in ("date", "start", "expiry", "end", "maturity") and not column.heading.order
+    return (
+        column.under(order=day_order(cell for cell in set(column.cells) if isinstance(cell, str)))
+        if is_dated
+        else column
+    )
+
+
 def find_table(grid: Grid, name: str, schema: Schema, mapping: TableMapping, padded: bool = False) -> Found:
     """`padded` allows for the #N/A with which Excel fills an array formula's range below its result."""
     if any(map(_UNNAMED.fullmatch, map(clean, grid[0]))):
@@ -246,7 +256,7 @@ def find_table(grid: Grid, name: str, schema: Schema, mapping: TableMapping, pad
     numbers: Sequence[int] = range(start + 1, len(rows) + 1)
     if left_out:
         kept = [row for row in range(len(numbers)) if row not in left_out]
-        columns = [column._replace(cells=[column.cells[row] for row in kept]) for column in columns]
+        columns = [_in_order(column)._replace(cells=[column.cells[row] for row in kept]) for column in columns]
         numbers = [numbers[row] for row in kept]
     as_headers = [entry._replace(means=entry.column) for entry in mapping.constants]
     _check_meanings([*as_headers, *map(mapping.column, (*header, *_names(header, line)))], schema)

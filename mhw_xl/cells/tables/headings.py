@@ -205,7 +205,7 @@ def qualifier_in(cell: Cell, topic: str) -> Any:
 
 
 def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
-    """A multiple or a period counts at the start, after `in`, `x` or a bracket, or beside a currency.
+    """A period, or a multiple that is abbreviated, counts alone, after `in`, `x` or a bracket, or beside a currency.
 
     So `Book K` and `Month end` give no column a unit, and nor do `Recovery 40%` and `PV in thousands`.
     """
@@ -215,6 +215,7 @@ def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
     marked = re.findall(
         rf"(?=(?:\bin\b|\bx\b|\(|{money}|^(?= ?\w+ *$)) *(\w+(?: days)?)|\b(\w+)\.? *(?:{money}))", text
     )
+    marked += [(word,) for word in text.split() if len(word) > 4 and qualifier_in(word, "multiple")]
     unmarked = {"m", "multiple", "period"} - _sorted_out(" ".join(chain(*marked)), lexicon).qualifiers.keys()
     stray = {topic for topic in unmarked if words.qualifiers.pop(topic, None)} - {"period"}
     if has_quantity or "figure" in topics:
@@ -224,7 +225,8 @@ def _clause(cell: Cell, text: str, schema: Schema) -> Heading:
     is_whole = _are_known(words.others, schema, *schema.links) and not (has_quantity or stray)
     is_whole &= topics <= {*schema.topics, "figure"}
     is_whole &= not ({"tenor", "leg"} <= words.qualifiers.keys() and any(field.leg for field in schema.fields))
-    is_whole &= is_about_cells or all(schema[name].holds is Holds.SERIES or name == "coupon" for name in fields)
+    is_series = bool(fields) and (schema[fields[0]].holds is Holds.SERIES or fields == ["coupon"])
+    is_whole &= is_about_cells or is_series or not fields or ("currency" in topics and not re.search("[0-9]", text))
     fields = fields[:1] if is_about_cells and " and " not in text else fields  # as in `Vols by strike in bp`
     return _heading(cell, words, schema[fields[0]].holds if fields else None, mentions=tuple(fields), is_whole=is_whole)
 

@@ -4,6 +4,7 @@ from mhw_xl.cells.values.dates import read_term
 from mhw_xl.cells.values.grid import Cell, attempt, clean, is_unquoted, label, shown
 from mhw_xl.cells.values.numbers import as_number, in_decimal, read_amount
 
+from .mapping import IGNORE
 from .schema import Column, Field, Heading, Holds, Problems, Rank, Repeats
 
 
@@ -47,7 +48,8 @@ def _merged(main: Column, other: Column, field: Field, problems: Problems) -> Co
 def place(field: Field, rivals: list[Column], problems: Problems) -> tuple[Column | None, list[Column], bool]:
     """A field's main column, the rest of those that name it, and whether two have an equal right to be the main one.
 
-    A column that loses is left with no field. It is then named as not read, unless it is only one more name.
+    A column that loses is left with no field. It is then named as not read, unless it is only one more name, or a
+    mapped column gives the field in all its rows.
     """
     if field.repeats is Repeats.ALL_KEPT:
         return None, rivals, False
@@ -63,12 +65,19 @@ def place(field: Field, rivals: list[Column], problems: Problems) -> tuple[Colum
         )
         return any(figures) if field.repeats is Repeats.MERGED else column.is_filled
 
-    main, *others = sorted(rivals, key=lambda column: (column.at < 0, not can_serve(column), column.heading.rank))
+    main, *others = sorted(
+        rivals, key=lambda c: (c.at < 0, c.heading.rank is not Rank.MAPPED, not can_serve(c), c.heading.rank)
+    )
     best, is_name, is_tied = main.heading.rank, field.holds is Holds.NAME, False
     for column in others:
         heading, _, at = column
         is_outranked = at >= 0 and heading.rank > best and (heading.rank is Rank.LOOSE or best is Rank.MAPPED)
-        if field.repeats is Repeats.KEPT and not is_outranked:
+        is_covered = all(
+            is_unquoted(cell) or not is_unquoted(own) for own, cell in zip(main.cells, column.cells, strict=True)
+        )
+        if is_outranked and best is Rank.MAPPED and is_covered:
+            rest.append(column.under(field="", means=IGNORE))
+        elif field.repeats is Repeats.KEPT and not is_outranked:
             rest.append(column)
         elif at < 0 or (field.repeats is Repeats.MERGED and can_serve(column) and not is_outranked):
             main = _merged(main, column, field, problems)

@@ -1,10 +1,11 @@
 """What a column's bare numbers and dates are in, by its header, the titles, and the table's other dates."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from mhw_xl.cells.values.dates import as_date, day_order, in_order
-from mhw_xl.cells.values.grid import Cell, attempt, shown
+from mhw_xl.cells.values.grid import Cell, attempt, label, shown
 from mhw_xl.cells.values.numbers import as_number, read_amount
 
 from .columns import TO_MAPPING, like_decimals
@@ -53,6 +54,23 @@ def under_titles(columns: list[Column], titles: list[Heading], schema: Schema, f
         else column
         for column in columns
     ]
+
+
+def with_plain_amounts(column: Column) -> Column:
+    """In thousands, 100,000 could have decimals. It has none if they would all be 0, or if the header or another cell
+    groups its digits with that mark."""
+    heading, cells, _ = column
+    texts = [cell for cell in set(cells) if isinstance(cell, str)] if heading.multiple > 1 else []
+    evidence = " ".join([*texts, label(heading.text)])
+    marks = re.findall(r"[0-9]([,.])[0-9]{3}[,.][0-9]|\b1([,.])000\)", evidence)
+    grouping = {one or other for one, other in marks}
+    plain: dict[Any, Cell] = {
+        text: text.replace(match[1], "")
+        for text in texts
+        if (match := re.fullmatch(r" *-?[1-9][0-9]{0,2}([,.])([0-9]{3}) *", text))
+        and (grouping == {match[1]} or (not grouping and heading.multiple == 1e3 and match[2] == "000"))
+    }
+    return column._replace(cells=[plain.get(cell, cell) for cell in cells]) if plain else column
 
 
 def in_period(cells: Sequence[Cell], period: str | None) -> Sequence[Cell]:

@@ -133,7 +133,10 @@ def read_anywhere(cell: Cell, origin: str, leg: str = "") -> Said:
     claims += (_value(spread[1], origin, "spread")._replace(text=cell),) if spread and claims else ()
     if parts and len(meanings) == len(parts):
         return Said(claims)
-    return Said(_weak(claims, f"{origin} {cell}", 2 * len(meanings) > len(parts)), False)
+    return Said(
+        _weak(claims, f"{origin} {cell}", 2 * len(meanings) > len(parts) or bool(re.match("[A-Z]{3}-[A-Z]", cell))),
+        False,
+    )
 
 
 def _meanings_under(cell: Cell, topic: str) -> list[Meaning]:
@@ -199,11 +202,17 @@ def _by_cells(column: Column, origin: str) -> CellReader:
     )
     is_index = heading.field or heading.leg == "float"  # under a header such as `Curve`, OIS may be the discounting
 
+    indices = (
+        _FREQUENCIES if re.search("rate|ref|ind", origin.lower()) else _FREQUENCIES[:-1]
+    )  # 1y may be the fixed leg's
+
     def read(cell: Cell) -> Said:
         claims, is_whole = read_anywhere(cell, origin, heading.leg)
         if not (claims or is_whole or are_frequencies):  # most cells of a column that is about something else
             return Said((), False)
-        if not claims and are_frequencies and (tenor := text_tenor(clean(cell))) and tenor.label != "1y":
+        if not is_index and any(claim.topic == "spread" for claim in claims):  # it may be that of a hedged loan
+            return Said(tuple(claim._replace(force=Force.WEAK) for claim in claims), False)
+        if not claims and are_frequencies and (tenor := text_tenor(clean(cell))) and tenor.label in indices:
             claims = (Claim("float_frequency", tenor.label, origin, cell, force=Force.WEAK),)
         claims = tuple(as_hints((one,))[0] if one[:2] == ("index", "ois") and not is_index else one for one in claims)
         return Said(claims, is_whole and (bool(heading.field) or clean(cell) not in vocabulary.VAGUE))

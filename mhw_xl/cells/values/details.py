@@ -31,7 +31,11 @@ FREQUENCY = words.Choice(
     },
 )
 DAY_COUNT = words.Choice(
-    "a day count", {f"{name} {MEANINGS['day_count'][name]}": at for at, name in enumerate(DAY_COUNTS)}
+    "a day count",
+    {
+        f"{name} {MEANINGS['day_count'][name]} {SHORT_FORMS['day_count'].get(name, '')}": at
+        for at, name in enumerate(DAY_COUNTS)
+    },
 )
 STUB = words.Choice("a stub", {CELLS["stub"][stub.name.lower()]: stub for stub in Stub})
 AMORTISATION = words.Choice(

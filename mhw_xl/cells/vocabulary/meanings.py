@@ -7,7 +7,7 @@ MEANINGS: dict[str, dict[str, str]] = {
     "day_count": {
         "act/360": "act/360 actual/360 a/360 a360 act360 exact/360 money_market",
         "act/365f": "act/365f act/365 actual/365 actual/365f actual/365_fixed act/365_fixed a/365 a/365f a365 a365f",
-        "act/act": "act/act actual/actual a/a act/act_isda actual/actual_isda",
+        "act/act": "act/act actual/actual act/act_isda actual/actual_isda",
         "30/360": "30/360 30u/360 30/360_isda 30/360_bond_basis bond_basis 360/360 thirty360",
         "30E/360": "30e/360 eurobond_basis 30/360_eurobond_basis 30/360_icma 30s/360",
         "other": "act/act_icma act/act_isma act/act_afb actual/actual_icma actual/actual_isma act/365l act/364 nl/365 "

@@ -86,7 +86,7 @@ _ECB_API = {
 _MARKIT = {
     "tier: sublt2|jrsubut2|preft1|snrlac|secdom": "skip",  # a derivative ranks with senior unsecured debt
     "redcode|tier|docclause|sector|region|country|(av|implied)rating|rating[0-9]+[my]|composite.*|hasquotes": "ignore",
-    "v[0-9]+cdscomposites.*": "ignore",
+    "v[0-9]+cdscomposites.*|timezone|datarating|contrib": "ignore",
 }
 
 _MARKIT_BY_TENOR = {"cdsrealrecovery": "recovery", "cdsassumedrecovery|runningcoupon|convsprear?d|upfront": "ignore"}
@@ -103,5 +103,5 @@ PUBLISHERS = {
         "maturitylevel": {"rate": "rate (%)", "granularity": "ignore"},
         ".*": _CENTRAL_BANKS,
     },
-    "credit": {"redcode|docclause|shortname": _MARKIT, "cdsrealrecovery": _MARKIT_BY_TENOR},
+    "credit": {"redcode|docclause|shortname|ticker": _MARKIT, "cdsrealrecovery": _MARKIT_BY_TENOR},
 }

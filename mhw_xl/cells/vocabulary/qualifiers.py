@@ -33,6 +33,6 @@ DATE_WORDS = "date dates datum fecha".split()
 LINKS = "of the in de x".split()
 """Words that leave any header its field. Other harmless ones do not: `Settlement account` is not about settlement."""
 
-TOTAL = r"((sub|grand).?)?(totals?|totale|totaal|sum|summe|gesamt)\b"
+TOTAL = r"\b((sub|grand).?)?(totals?|totale|totaal|sum|summe|gesamt)\b"
 YES = "yes y true x 1 ja oui si"
 NO = "no n false 0 nein non none"

@@ -102,7 +102,7 @@ SHORT_FORMS = {
     "position": {"bought": choices.POSITION["bought"] + " l 1 +1", "sold": choices.POSITION["sold"]},
     "settlement": choices.SETTLEMENT,
     "exercise": {"european": "e eu euro", "bermudan": "b", "other": "a"},
-    "day_count": {"30/360": "bond", "act/360": "mm"},
+    "day_count": {"30/360": "bond", "act/360": "mm", "act/act": "a/a"},
     "frequency": _FREQUENCIES,
     "exercise_frequency": _FREQUENCIES,
     "business_days": {"modified_following": "mf modfol modified", "other": "f p mp"},

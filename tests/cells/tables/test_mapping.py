@@ -84,7 +84,10 @@ def test_the_mapping_wins_over_the_vocabulary():
     mapping = [["tenor", "tenor (months)"], ["Comment", "index"], ["Buy/Sell", "ignore"]]
     assert records(read(trades, "trades", mapping)) == [SWAP | {"index": "3m"}]
     assert records(read(table(SWAP), "trades", [["side", "payer", "receiver"]])) == [SWAP | {"side": "receiver"}]
-    assert '"notional"' in message(MHW_READ(table(SWAP | {"Encours": 5e7}), "trades", [["Encours", "notional"]]))
+    assert records(read(table(SWAP | {"Encours": 5e7}), "trades", [["Encours", "notional"]])) == [
+        SWAP | {"notional": 5e7}
+    ]
+    assert '"notional"' in message(MHW_READ(table(SWAP | {"Encours": None}), "trades", [["Encours", "notional"]]))
 
 
 def test_a_term_for_every_row_fills_blanks_and_contradicts_the_rest():

@@ -53,8 +53,8 @@ Stand vom;16.09.2024 11:22:33 Uhr;
 2024-09-14;.;Kein Wert vorhanden""",
     "EMMI": """
 ,12/09/2024,13/09/2024
-1w,3.5,3.5
-6m,3.661,0.062
+1W,3.5,3.5
+6M,3.661,0.062
 12m,3.1,3.1""",
     "index and tenor apart": """
 Index,Tenor,Date,Rate (%)
@@ -99,6 +99,7 @@ def test_a_series_that_is_not_a_daily_fixing_is_refused():
     ("header", "others", "expected"),
     [
         ("Date", ["25/09/2024"], "2024-09-12"),
+        ("Date", ["30/12/1998"], "2024-09-12"),
         ("Date", ["09/25/2024"], "2024-12-09"),
         ("Date (mm/dd/yyyy)", [], "2024-12-09"),
         ("Date", ["11/09/2024"], None),

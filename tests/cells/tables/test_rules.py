@@ -54,6 +54,7 @@ def quantlib(day_count=BOND_BASIS, months=6, spread=0.0, fixing=None):
         ],
         *[(f"Notional {aside}", 100.0) for aside in ("(€m)", "EURm", "(Mio. EUR)", "(x 1,000,000)", "[mm]")],
         ("Nominal (bn)", 0.1),
+        ("Notional (k)", "100,000"),
         *[(header, 1e8) for header in ("Notional amount", "Notionals", "Amounts", "Volume", "Notional (30 Jun)")],
         ("Montant notionnel", 1e8),
     ],
@@ -68,6 +69,12 @@ def test_a_notional_is_scaled_by_its_header(header, cell):
 def test_a_notional_is_scaled_by_a_title(title):
     assert price(SWAP | {"notional": 1e5}, [title]) == quantlib()
     assert price(NO_NOTIONAL | {"Notional (m)": 100.0}, [title]) == quantlib()
+
+
+def test_the_header_or_another_cell_settles_a_separator():
+    for header, other in (("Notional (x €1,000)", "5"), ("Notional (k)", "1,250,000")):
+        trades = table(NO_NOTIONAL | {header: "12,500"}, NO_NOTIONAL | {header: other})
+        assert records(read(trades, "trades"))[0]["notional"] == 12.5e6
 
 
 def test_a_title_about_other_figures_scales_nothing():
@@ -87,6 +94,7 @@ def test_a_stray_word_in_a_title_changes_nothing(title):
     [
         {"Pay leg PV": 1e6, "Receive leg PV": 2e6},
         {"Rec date": "2015-09-01"},
+        {"Rating": "AA"},
         {"strike": ..., "Strike (K)": 0.02},
         {"strike": ..., "Strike (EUR)": 0.02, "Rate": 0.01},
         {"Counterparty short name": "Acme"},
@@ -114,6 +122,13 @@ def test_other_columns_of_credit_and_fixings_that_change_nothing():
         (NO_SIDE | {"Pay/Rec (Euribor)": "Pay"}, [], "side"),
         (SWAP | {"Reference": "3M + 120bps"}, [], "would change the price"),
         (NO_STRIKE | {"rate or spread": 2.0}, [], "has no strike"),
+        (SWAP | {"Loan rate": "Euribor 6M + 1.5%"}, [], 'headed "spread"'),
+        (SWAP | {"Convention": "JPY-FIXED-6M-TIBORJ-3M"}, [], 'headed "currency"'),
+        (SWAP | {"Reference rate": "12M"}, [], 'headed "index"'),
+        (SWAP | {"Unit": "thousands"}, [], "may be a scale"),
+        (SWAP, ["en milliers d'euros"], "may scale"),
+        (NO_TENOR | {"Tenor (quarters)": 20.0}, [], "may give its unit"),
+        (NO_NOTIONAL | {"Notional (m)": "100,000"}, [], "thousands or decimals"),
         (SWAP, ["Index: 3M"], 'headed "index"'),
         (SWAP, ["Floating leg 3M"], 'headed "index"'),
         (SWAP, ["Fixed frequency: 6M"], 'headed "fixed_frequency"'),
