@@ -50,7 +50,7 @@ class Legs:
         singles = periods.swaps.first[is_single]
         periods.fixed_accrual[singles], periods.is_stub[singles] = periods.accrual[singles], False
         paid = index.calendar.add_business_days(periods.end, setting.payment_lag)
-        self.owner = periods.swaps.owner()
+        self.owner = periods.swaps.owner().astype(np.int64)  # numpy 1 on Windows counts in 32 bits
         self.stubs = stub_parts(periods, index, setting.available, setting.today)
         self._accruals = self.owner.tobytes(), periods.start.tobytes(), periods.end.tobytes()
         self._payments = self.owner.tobytes(), paid.tobytes()
