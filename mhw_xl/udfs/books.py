@@ -2,6 +2,7 @@
 
 from mhw_xl.cells import jobs
 from mhw_xl.cells.market.curve_table import read_curves
+from mhw_xl.cells.values import words
 from mhw_xl.cells.values.grid import Grid, Table
 from mhw_xl.cells.values.pages import NamedGrid
 
@@ -78,4 +79,5 @@ def MHW_READ(table: Grid, kind: Grid, mapping: Grid = BLANK, options: Grid = BLA
     typed, so only its row fails later. `by=column` lists each title and column under `Column`, `Cell`, `Means` and
     `Status`. [Reading tables](reading.md) explains the mapping.
     """
-    return jobs.read(NamedGrid("table", table), kind, NamedGrid("mapping", mapping), options)
+    name = jobs.READ_KIND.get(words.key(kind[0][0])) or "table"  # a function that takes the result repeats its message
+    return jobs.read(NamedGrid(name, table), kind, NamedGrid("mapping", mapping), options)

@@ -111,7 +111,7 @@ def read_mapping(table: NamedGrid) -> TableMapping:
         if is_error(means):
             raise MhwError(f"{place}: {unreadable(means, 'a meaning', '')}")
         if is_blank(means):
-            if "=" in clean(column) + clean(cell) and not as_number(cell):
+            if re.fullmatch(r"(index|side|product|notional|recovery)=.+", _key(column) + _key(cell)):
                 raise MhwError(f"{place}: Means is blank. A term for every row, such as index=3m, goes there.")
         elif is_blank(column) and is_blank(cell):
             for part in filter(str.strip, re.split(r";(?=[^=;]+=)", str(means))):
