@@ -124,9 +124,9 @@ def test_a_mapping_that_excel_opened_as_one_column(read):
 
 
 def test_a_number_that_was_not_read_does_not_pass_for_one(read):
-    write("book.csv", BOOK.replace("5000", "5,000"))
+    write("book.csv", BOOK.replace("5000", "5,250"))
     out = read(*MAPPED)[1]
-    assert out.splitlines()[4].endswith('"5,000"') and "fails its row when used: 2 rows." in out
+    assert out.splitlines()[4].endswith('"5,250"') and "fails its row when used: 2 rows." in out
 
 
 def test_the_table_and_its_mapping_may_share_a_workbook(read):

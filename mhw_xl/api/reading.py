@@ -119,7 +119,7 @@ def read(table: Any, kind: str, mapping: Any = None, *, by: str | None = None, *
     DataFrame
         The documented columns, which the other functions take. Rates are decimals, amounts are whole, dates are
         timestamps beside any tenors, and blanks are missing. A cell that was not read stays as typed, and fails its
-        row when that is used; so does a text under `problem`. Ids are as given. The index of `table` is kept where
+        row when that is used; so does a text under `read_problem`. Ids are as given. The index of `table` is kept where
         each row is still one of its rows, unless it would then be read as a further column.
 
         With `by="column"`, the columns are Column, Cell, Means and Status, and Means is missing for what was not

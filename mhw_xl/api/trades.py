@@ -1,7 +1,7 @@
 """A notebook's table of trades on its way to a job, and its index and ids on their way back."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any
 
 from mhw_xl.cells import jobs
@@ -17,8 +17,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def are_indices(labels: Iterable[Any]) -> bool:
-    return all(isinstance(label, str) and words.TRADE_INDEX.get(words.key(label)) for label in labels)
+def are_indices(labels: Collection[Any]) -> bool:
+    return len(labels) > 0 and all(
+        isinstance(label, str) and words.TRADE_INDEX.get(words.key(label)) for label in labels
+    )
 
 
 def are_labels(index: "pd.Index | None") -> bool:

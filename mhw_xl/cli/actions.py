@@ -89,6 +89,7 @@ def upgrade_command(arguments: argparse.Namespace) -> int:
     for heading, lines in (
         (f"Written in the mappings on the {reading.SHEET} sheet:", upgraded.mapped),
         ("Not carried over, and still in the original:", upgraded.left_behind),
+        ("Not as in the saved file, which was stale or read wrongly:", upgraded.moved),
         ("Check these before you use it:", upgraded.changes),
     ):
         if lines:

@@ -8,11 +8,12 @@ from decimal import Decimal
 from rich.cells import cell_len
 
 from mhw_xl.cells.tables.mapping import HEADER
+from mhw_xl.cells.tables.schema import PROBLEM
 from mhw_xl.cells.values.grid import Cell, Table, is_error
 from mhw_xl.cells.values.numbers import as_number
 
 _AMOUNTS = ("notional", "threshold")
-_AS_TYPED = (*HEADER, "id", "name", "alias", "netting_set", "counterparty", "Issuer", "roll", "notice", "problem")
+_AS_TYPED = (*HEADER, "id", "name", "alias", "netting_set", "counterparty", "Issuer", "roll", "notice", PROBLEM)
 _WIDEST = 48
 _GAP = "  "
 

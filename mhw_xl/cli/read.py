@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mhw_xl.api.documented import with_dates
 from mhw_xl.cells import jobs
+from mhw_xl.cells.tables.schema import PROBLEM
 from mhw_xl.cells.values.grid import Table, as_grid, attempt, is_blank, label, shown
 from mhw_xl.cells.values.pages import NamedGrid
 from mhw_xl.core.dates.serials import serial
@@ -81,19 +82,19 @@ def _column_lines(listed: Table) -> Iterator[str]:
 def _problem_lines(table: Table) -> Iterator[str]:
     """A row goes by its id, name or date, and else by its row in the result."""
     header, *rows = table
-    found = [(number, row) for number, row in enumerate(rows, 2) if header[-1] == "problem" and row[-1]]
+    found = [(number, row) for number, row in enumerate(rows, 2) if header[-1] == PROBLEM and row[-1]]
     if found:
         carry = "carries a problem, and fails" if len(found) == 1 else "carry a problem, and fail"
         yield f"{len(found):,} of {_counted(len(rows), 'row')} {carry} when used:"
     for number, row in found[:_MOST_PROBLEMS]:
         yield f"  {label(row[0]) * (header[0] != 'product') or f'row {number}'}: {' '.join(row[-1].split())}"
     if len(found) > _MOST_PROBLEMS:
-        yield f"  ... and {len(found) - _MOST_PROBLEMS:,} more, in the column problem that -o writes."
+        yield f"  ... and {len(found) - _MOST_PROBLEMS:,} more, in the column {PROBLEM} that -o writes."
 
 
 def _table_lines(table: Table, listed: Table) -> Iterator[str]:
     """The first rows; then what was passed over, the words that were not known, and the problems."""
-    width = len(table[0]) - (table[0][-1] == "problem")
+    width = len(table[0]) - (table[0][-1] == PROBLEM)
     yield from in_blocks([row[:width] for row in table[: _MOST_ROWS + 1]])
     if (rest := len(table) - 1 - _MOST_ROWS) > 0:
         yield f"... and {_counted(rest, 'more row')}. -o writes them all."

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from mhw_xl.cells.values.grid import as_grid, is_blank
+from mhw_xl.cells.values.grid import Grid, as_grid, is_blank
 
 from .addin import build
-from .files.reading import UNCALCULATED, Workbook, read_workbook
+from .files.reading import UNCALCULATED, Workbook, position, read_workbook
 from .illustration import BANNER, banner_of
 from .saved.attachments import Attachments, attachments, procedures
 from .saved.formats import Contents, Format
-from .saved.mappings import with_mappings
+from .saved.mappings import since_it_was_saved, with_mappings
 from .saved.recalculation import changed_formulas, format_of, place, saved_in
 from .template.contents import INPUTS, VERSION_NAME
 
@@ -23,12 +23,13 @@ Position = tuple[int, int]
 
 class Upgraded(NamedTuple):
     """The new workbook, with a line for each thing that it lacks, for what was written in its mappings, and for each
-    price or table that is no longer as it was."""
+    price or table that the mappings change. `moved` are the prices that differ from those saved in the file."""
 
     data: bytes
     left_behind: list[str]
     mapped: list[str]
     changes: list[str]
+    moved: list[str]
 
 
 def _positions(book: Workbook, sheet: str, address: str) -> set[Position]:
@@ -122,6 +123,14 @@ def _left_in_vba(data: bytes, ours: Mapping[str, Sequence[str]]) -> Iterator[str
         yield from _line(f"Your VBA in {module}", [name for name in names if name.lower() not in known])
 
 
+def _saved_prices(book: Workbook) -> Grid:
+    """The five columns of the book's prices, as Excel last showed them."""
+    if not (where := place(book.names, "BookPrices", corner=True)) or where[0] not in book.values:
+        return ()
+    top, left = position(where[1])
+    return tuple((*row[left : left + 5], None, None)[:5] for row in book.values[where[0]][top:] if row[left:])
+
+
 def upgrade(path: Path) -> Upgraded:
     book = read_workbook(path)
     saved = saved_in(book, path)
@@ -143,4 +152,5 @@ def upgrade(path: Path) -> Upgraded:
             lines += _left_attached(sheet, attached[sheet], contents.charts)
     lines += _line("Your defined names", _own_names(name for name in book.names if name.lower() not in ours))
     lines += _left_in_vba(data, original.procedures or procedures(upgraded))
-    return Upgraded(upgraded, lines, mapped, changes)
+    moved = [] if changes else since_it_was_saved(_saved_prices(book), saved.value("BookPrices"))
+    return Upgraded(upgraded, lines, mapped, changes, moved)

@@ -35,7 +35,6 @@ def _surveyed(others: list[Column], schema: Schema, mapping: TableMapping) -> tu
 
 
 def _is_problems(column: Column) -> bool:
-    """Only as MHW_READ heads it, since a user's own `Problem` is about something else."""
     return PROBLEM in (column.heading.text, column.heading.means)
 
 

@@ -132,7 +132,7 @@ CellReader = Callable[[Cell], Said]
 Problems = dict[int, str]
 """Why a row fails, by its place among the rows."""
 
-PROBLEM = "problem"
+PROBLEM = "read_problem"
 """The column in which MHW_READ says so, where the row's other cells do not show it."""
 
 

@@ -41,7 +41,7 @@ def _check_top(grid: Grid, name: str) -> None:
     filled = (found for found in enumerate(grid, 1) if any(found[1]) and not all(map(is_blank, found[1])))
     row, cells = next(filled, (0, ()))
     corner = next((cell for cell in cells if not is_blank(cell)), None)
-    if re.match(r"<(\?xml|[\w:-]+[ >])", clean(corner)):
+    if re.match(r"<(\?xml|[\w:-]+( [\w:-]+=|>( ?<|$)))", clean(corner)):
         raise MhwError(f"{name} is XML, which is not read. Give a table with a row for each entry, as CSV or xlsx.")
     is_quote = _has_digit(corner)  # its own reader names such a row better
     for column, cell in enumerate(cells, 1):

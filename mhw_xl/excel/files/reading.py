@@ -74,7 +74,7 @@ def _bytes(path: Path) -> bytes:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise MhwError("this is an old .xls file or has a password. Save it as .xlsx or CSV, without one.")
     start = data[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")  # in any encoding
-    if re.match(rb"\s*<(\?xml|!--|!doctype|[\w:-]+[\s>])", start, re.IGNORECASE):
+    if re.match(rb"\s*<(\?xml|!--|!doctype|[\w:-]+(\s+[\w:-]+=|>\s*<))", start, re.IGNORECASE):
         raise MhwError("this is XML, which is not read. Export its table as CSV or .xlsx.")
     return data
 

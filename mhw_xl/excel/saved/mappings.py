@@ -16,11 +16,12 @@ from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.engine import understand
 from mhw_xl.cells.tables.headings import documented
 from mhw_xl.cells.tables.mapping import HEADER, IGNORE, SKIP, read_mapping
-from mhw_xl.cells.tables.schema import SCHEMAS, Heading, Schema
+from mhw_xl.cells.tables.schema import SCHEMAS, Heading, Rank, Schema
 from mhw_xl.cells.trades.documented import documented_trades
-from mhw_xl.cells.values.grid import Cell, Grid, Table, as_grid, attempt, date_system, is_error, label, shown
+from mhw_xl.cells.values.grid import Cell, Grid, Table, as_grid, attempt, date_system, is_empty, is_error, label, shown
 from mhw_xl.cells.values.pages import NamedGrid, as_page
 from mhw_xl.core.dates.indices import Index
+from mhw_xl.excel.files.reading import UNCALCULATED
 from mhw_xl.excel.template.sheets.reading import CREDIT, FIXINGS, READINGS, SHEET, TRADES, Reading
 from mhw_xl.excel.template.sheets.shared import JOBS
 from mhw_xl.udfs import MHW_READ
@@ -30,6 +31,8 @@ from .recalculation import Saved
 _WRITERS = {TRADES: documented_trades, FIXINGS: documented_fixings, CREDIT: documented_credit}
 _PRICES = {"BookPrices": "Book", "TicketOnModel": "Pricer's ticket", "TicketOnMarket": "Pricer's ticket on the market"}
 _MOST_PRICES_NAMED = 20
+_REFINED = 1e-4
+"""More than a method has changed a price by, from one release to the next."""
 
 
 class _Entry(NamedTuple):
@@ -83,7 +86,10 @@ def _proposed(reading: Reading, page: Grid) -> list[_Entry]:
 
 
 def _that_matter(entries: list[_Entry], read: Callable[[Sequence[_Entry]], Table | None]) -> list[_Entry]:
-    """Those that change the table, alone or after all the others: of two columns that fail a row, it names one."""
+    """Those that change the table, alone or after all the others, as two columns may each fail the same row.
+
+    Reading a large page once for each entry would be slow, so groups that change nothing are ruled out by halving.
+    """
     with_none, with_all = read(()), read(entries)
     if with_none is None:
         return entries
@@ -111,14 +117,14 @@ def _price(row: Sequence[Cell]) -> str:
     return f"{row[1]:,.2f}" if isinstance(row[1], float) else f"an error ({row[-1]})"
 
 
-def _is_same(old: Cell, new: Cell) -> bool:
+def _is_same(old: Cell, new: Cell, tolerance: float) -> bool:
     """But for the last digits, which writing a rate as a decimal may change."""
     if isinstance(old, float) and isinstance(new, float):
-        return math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-6)
+        return math.isclose(old, new, rel_tol=tolerance, abs_tol=1e-6)
     return is_error(old) and is_error(new)
 
 
-def _changed_prices(title: str, old: Grid, new: Grid) -> list[str]:
+def _changed_prices(title: str, old: Grid, new: Grid, tolerance: float = 1e-9) -> list[str]:
     if is_error(old[0][0]) or is_error(new[0][0]):
         if is_error(old[0][0]) == is_error(new[0][0]):
             return []
@@ -129,14 +135,30 @@ def _changed_prices(title: str, old: Grid, new: Grid) -> list[str]:
     lines = [
         f"{title}, {label(was[0])}: the price was {_price(was)}, and is {_price(now)}"
         for was, now in zip(old, new, strict=True)
-        if not _is_same(was[1], now[1])
+        if not _is_same(was[1], now[1], tolerance)
     ]
     more = len(lines) - _MOST_PRICES_NAMED
     return lines[:_MOST_PRICES_NAMED] + [f"{title}: {more:,} more prices have changed."] * (more > 0)
 
 
+def _was_read_alike(reading: Reading, page: Grid) -> bool:
+    """Whether a page has nothing that an earlier release took otherwise: no title, scale, counterparty or CSA flag."""
+    columns = attempt(_understood, reading, page, ())
+    if columns is None:
+        return is_empty(page)
+    headings = [column.heading for column in columns.given if column.heading.field and column.is_filled]
+    is_plain = all(one.rank <= Rank.QUALIFIED and one.multiple == 1 and not (one.period or one.leg) for one in headings)
+    return is_plain and not (columns.titles or columns.problems or columns.all_of("counterparty", "csa", "end"))
+
+
+def since_it_was_saved(cached: Grid, now: Grid) -> list[str]:
+    """The book's prices that are not those which the file holds, as an earlier release read some tables wrongly."""
+    rows = [row for row in cached if row[0] not in (None, "", UNCALCULATED)]
+    return _changed_prices("Book", tuple(rows), now, _REFINED) if rows and rows[0][0] == "id" else []
+
+
 def with_mappings(old: Saved) -> Mapped:
-    """A stored table that was current stays so, unless something has changed."""
+    """A stored table that was current stays so, unless something has changed or may have been read otherwise."""
     if old.is_mapped:
         return Mapped(old, [], [])
     mappings, lines, unfinished = {}, list[str](), {}
@@ -146,7 +168,9 @@ def with_mappings(old: Saved) -> Mapped:
             entries = _proposed(reading, page)
             left = _that_matter(entries, partial(_as_read, reading, page)) if entries else []
         rows = (entry._replace(means="") if entry in left else entry for entry in entries)
-        mappings[reading.mapping] = as_grid([HEADER[:3], *([cell or None for cell in row] for row in rows)])
+        mappings[reading.mapping] = as_grid(
+            [HEADER[:3], *([None if cell == "" else cell for cell in row] for row in rows)]
+        )
         lines += _entry_lines(reading.page, [entry for entry in entries if entry not in left])
         if left:
             unfinished[reading] = (
@@ -159,5 +183,6 @@ def with_mappings(old: Saved) -> Mapped:
     if not {TRADES, FIXINGS} & failed.keys():
         for name, title in _PRICES.items():
             changes += _changed_prices(title, old.value(name), new.value(name)) if old.has(name) else []
-    current = (job for job in JOBS.values() if not changes and old.inputs[job.then] == old.value(job.now))
+    is_alike = not changes and all(_was_read_alike(reading, old.inputs[reading.page]) for reading in READINGS)
+    current = (job for job in JOBS.values() if is_alike and old.inputs[job.then] == old.value(job.now))
     return Mapped(new.replaced({job.then: new.value(job.now) for job in current}), lines, changes)

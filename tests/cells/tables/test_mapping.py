@@ -67,9 +67,9 @@ def test_the_list_leaves_a_titles_scale_to_the_title():
 def test_the_list_keeps_the_checks_that_failed():
     assert (
         read([["Maturity", "Coupon", "Clean price", "Comment"], ["5y", 0.03, 98.0, "dirty"]], "bonds")[0][-1]
-        == "problem"
+        == "read_problem"
     )
-    assert read(table(SWAP | {"notional": ..., "Encours": 1e8}), "trades", [["*", "ignore"]])[0][-1] == "problem"
+    assert read(table(SWAP | {"notional": ..., "Encours": 1e8}), "trades", [["*", "ignore"]])[0][-1] == "read_problem"
     assert read([["Rates in %"], ["Date", "Euribor 6m"], [45000.0, 2.405]], "fixings")[1][-1] == 0.02405
 
 
@@ -189,7 +189,7 @@ def test_a_cell_that_cannot_be_read_is_carried_as_typed(columns):
 def test_a_fault_that_the_cells_would_not_show_is_a_problem(columns):
     found = read(table(SWAP | columns), "trades")
     [(price, status)] = booked(found)
-    assert price == ERROR and records(found)[0]["problem"] in status
+    assert price == ERROR and records(found)[0]["read_problem"] in status
 
 
 def test_a_further_tenor_is_still_a_length():

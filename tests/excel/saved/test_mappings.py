@@ -103,6 +103,22 @@ def test_a_price_that_changes_all_the_same_is_named_and_makes_the_tables_stale(m
     assert after.value("ScenariosFreshness")[0][0].startswith("stale")
 
 
+def test_what_an_earlier_release_read_otherwise_is_stale_and_named():
+    before = old(Trades=[["EUR 1 000"], PLAIN[0], [*SWAP, 1e5]])
+    after = with_mappings(before.replaced({"ScenariosRanOn": before.value("ScenariosInputs")})).saved
+    assert after.value("ScenariosFreshness")[0][0].startswith("stale")
+    header, row = now = after.value("BookPrices")
+    assert mappings.since_it_was_saved(now, now) == []
+    assert mappings.since_it_was_saved((header, ("A", row[1] / 1000, *row[2:])), now) == [
+        f"Book, A: the price was {price(PLAIN) / 1000:,.2f}, and is {price(PLAIN):,.2f}"
+    ]
+
+
+def test_a_header_that_is_a_link_to_a_blank_is_ignored_by_name():
+    after, _, changes = with_mappings(old(Trades=[[*PLAIN[0], 0.0], [*PLAIN[1], "blue"]]))
+    assert changes == [] and after.value("BookPrices")[1][1] == price(PLAIN)
+
+
 def test_a_stale_table_stays_stale():
     assert with_mappings(old(Trades=ODD)).saved.value("XvaFreshness")[0][0].startswith("stale")
 
