@@ -137,7 +137,7 @@ def upgrade(path: Path) -> Upgraded:
     original, data = format_of(book.names), path.read_bytes()
     broken = [name for name in original.inputs if name in INPUTS and not place(book.names, name)]
     defaults = {name: as_grid(INPUTS[name].default(saved.version)) for name in broken}
-    saved, mapped, changes = with_mappings(saved.replaced(defaults))
+    saved, mapped, changes = with_mappings(saved.replaced(defaults), _saved_prices(book))
     saved = saved.with_tables() if saved.version == 1 else saved  # it had them as formulas
     upgraded = build.template(saved=saved, banner=banner_of(book))
 

@@ -16,7 +16,7 @@ from mhw_xl.cells.tables.columns import Columns
 from mhw_xl.cells.tables.engine import understand
 from mhw_xl.cells.tables.headings import documented
 from mhw_xl.cells.tables.mapping import HEADER, IGNORE, SKIP, read_mapping
-from mhw_xl.cells.tables.schema import SCHEMAS, Heading, Rank, Schema
+from mhw_xl.cells.tables.schema import SCHEMAS, Heading, Schema
 from mhw_xl.cells.trades.documented import documented_trades
 from mhw_xl.cells.values.grid import Cell, Grid, Table, as_grid, attempt, date_system, is_empty, is_error, label, shown
 from mhw_xl.cells.values.pages import NamedGrid, as_page
@@ -147,7 +147,7 @@ def _was_read_alike(reading: Reading, page: Grid) -> bool:
     if columns is None:
         return is_empty(page)
     headings = [column.heading for column in columns.given if column.heading.field and column.is_filled]
-    is_plain = all(one.rank <= Rank.QUALIFIED and one.multiple == 1 and not (one.period or one.leg) for one in headings)
+    is_plain = all(one.multiple == 1 and not (one.period or one.leg) for one in headings)
     return is_plain and not (columns.titles or columns.problems or columns.all_of("counterparty", "csa", "end"))
 
 
@@ -157,8 +157,11 @@ def since_it_was_saved(cached: Grid, now: Grid) -> list[str]:
     return _changed_prices("Book", tuple(rows), now, _REFINED) if rows and rows[0][0] == "id" else []
 
 
-def with_mappings(old: Saved) -> Mapped:
-    """A stored table that was current stays so, unless something has changed or may have been read otherwise."""
+def with_mappings(old: Saved, cached: Grid = ()) -> Mapped:
+    """A stored table that was current stays so, unless something has changed or may have been read otherwise.
+
+    `cached` are the book's prices as the file holds them.
+    """
     if old.is_mapped:
         return Mapped(old, [], [])
     mappings, lines, unfinished = {}, list[str](), {}
@@ -183,6 +186,7 @@ def with_mappings(old: Saved) -> Mapped:
     if not {TRADES, FIXINGS} & failed.keys():
         for name, title in _PRICES.items():
             changes += _changed_prices(title, old.value(name), new.value(name)) if old.has(name) else []
-    is_alike = not changes and all(_was_read_alike(reading, old.inputs[reading.page]) for reading in READINGS)
+    is_alike = not (changes or since_it_was_saved(cached, new.value("BookPrices")))
+    is_alike = is_alike and all(_was_read_alike(reading, old.inputs[reading.page]) for reading in READINGS)
     current = (job for job in JOBS.values() if is_alike and old.inputs[job.then] == old.value(job.now))
     return Mapped(new.replaced({job.then: new.value(job.now) for job in current}), lines, changes)
