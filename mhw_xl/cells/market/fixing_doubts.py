@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from mhw_xl.cells.values.numbers import Unit
 from mhw_xl.core.curves.curve import Curves
 from mhw_xl.core.curves.slips import find_slips
 from mhw_xl.core.dates.conventions import TIME_BASIS
@@ -19,14 +18,14 @@ from .doubts import FAR, doubt, is_in_percent, is_plain, short_rate, slip_factor
 class History:
     """One index's fixings, the latest first.
 
-    `bare` are the days whose cell has no unit of its own. `unit` is their header's, and `refusal` is for a column
-    that may all be in decimals though it has one.
+    `bare` are the days whose cell has no unit of its own. It `has_unit` if a header or a title gives one.
+    `refusal` is for a column that may all be in decimals though it has one.
     """
 
     def __init__(
-        self, table: str, index: Index, rates: Mapping[int, float], bare: set[int], unit: Unit | None, refusal: str
+        self, table: str, index: Index, rates: Mapping[int, float], bare: set[int], has_unit: bool, refusal: str
     ) -> None:
-        self.table, self.index, self.bare, self.unit, self.refusal = table, index, bare, unit, refusal
+        self.table, self.index, self.bare, self.has_unit, self.refusal = table, index, bare, has_unit, refusal
         self.days = np.array(sorted(rates, reverse=True))
         self.rates = np.array([rates[day] for day in self.days.tolist()])
 
@@ -55,12 +54,13 @@ class History:
         day, rate = int(self.days[at]), float(self.rates[at])
         if self.refusal and slip_factor(self.rates[0], market, True):
             raise MhwError(self.refusal)
-        if day not in self.bare or self.unit or not 0 <= today - day <= TIME_BASIS:
+        if day not in self.bare or self.has_unit or not 0 <= today - day <= TIME_BASIS:
             return
         if is_in_percent(rate, market, today - day):
+            header = self.index.header
             raise MhwError(
-                f"{self.table}: the {self.index.header} fixing of {iso(day)} would be {rate * 100:.6g}%, beside "
-                f'today\'s {market:.3%}. If it is {rate:.6g}%, head its column "{self.index.header} (%)".'
+                f"{self.table}: the {header} fixing of {iso(day)} would be {rate * 100:.6g}%, beside today's "
+                f'{market:.3%}. If it is {rate:.6g}%, write {rate:.6g} and head its column "{header} (%)".'
             )
 
     def doubts(self, curves: Curves) -> list[str]:

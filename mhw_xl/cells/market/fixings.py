@@ -46,6 +46,11 @@ def _rate(cell: Cell, heading: Heading) -> float:
     return as_rate(number, heading.unit, _name(heading))
 
 
+def _has_stated_unit(column: Column, columns: Columns) -> bool:
+    """As against one that was guessed from its numbers."""
+    return any(heading.unit for heading in (columns.given[column.at].heading, *columns.titles))
+
+
 def _series(columns: Columns) -> Iterator[tuple[Index, Column]]:
     code, headings = own_currency().code, [column.heading for column in columns.given if column.heading.field]
     for heading in (*columns.titles, *headings):
@@ -108,7 +113,7 @@ def read_fixings(grid: Grid, name: str = "fixings", mapping: TableMapping | None
                 bare[index].add(day)
                 sources[index] = column, refusal
     histories = [
-        History(name, index, rates[index], bare[index], column.heading.unit, refusal)
+        History(name, index, rates[index], bare[index], _has_stated_unit(column, columns), refusal)
         for index, (column, refusal) in sources.items()
     ]
     return Published(Fixings({index: own for index, own in rates.items() if own}), columns.remark(), histories)

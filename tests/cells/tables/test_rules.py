@@ -351,10 +351,11 @@ def test_a_small_fixing_in_percent():
     days = ["2015-06-10", "2015-06-11", "2015-06-12"]
     rows = list(zip(days, (0.049, 0.047, 0.045), strict=True))
     assert price(RUNNING, fixings=[["Date", "Euribor 6m (%)"], *rows]) == quantlib(fixing=0.00045)
-    for fixings in ([["Date", "Euribor 6m"], *rows], [["Euribor 6m", *rows[-1]]]):
+    in_bp = [["Date", "Euribor 6m"], *([day, 100 * rate] for day, rate in rows)]
+    for fixings in ([["Date", "Euribor 6m"], *rows], [["Euribor 6m", *rows[-1]]], in_bp):
         for given in (fixings, read(fixings, "fixings")):
             [(found, status)] = booked(table(RUNNING), given)
-            assert found == ERROR and 'If it is 0.045%, head its column "Euribor 6m (%)"' in status
+            assert found == ERROR and 'If it is 0.045%, write 0.045 and head its column "Euribor 6m (%)"' in status
     assert booked(table(RUNNING), [["Date", "Euribor 6m"], [days[-1], "4.5%"]])[0][0] == quantlib(fixing=0.045)
 
 
