@@ -87,6 +87,7 @@ def test_every_output_has_room_to_fail_and_every_table_to_grow(sheet):
 
 
 @pytest.mark.parametrize(("more_rows", "more_columns"), [(1, 0), (0, 1), (300, 4)])
+@pytest.mark.slow
 def test_no_block_runs_into_another_however_it_has_grown(more_rows, more_columns):
     values = shipped().values()
     for sheet in SHEETS:
