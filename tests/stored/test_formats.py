@@ -54,7 +54,8 @@ def test_a_closed_format_is_still_as_recorded(version):
 @pytest.mark.slow
 @each_stored
 def test_a_stored_template_upgrades_whole(path, tmp_path):
-    data, left_behind, _, changes = upgrade(path)
+    data, left_behind, _, changes, moved = upgrade(path)
+    assert moved == []
     (tmp_path / "new.xlsm").write_bytes(data)
     book = read_workbook(tmp_path / "new.xlsm")
     old, new = saved_once(path), saved_in(book, tmp_path / "new.xlsm")

@@ -82,7 +82,7 @@ def test_it_refreshes_on_a_mac(own):
 
 @pytest.mark.slow
 def test_it_upgrades_whole(own, expected, tmp_path):
-    data, left_behind, mapped, changes = upgrade(own)
+    data, left_behind, mapped, changes, _ = upgrade(own)
     (tmp_path / "new.xlsm").write_bytes(data)
     old, new = read_saved(own), read_saved(tmp_path / "new.xlsm")
     assert left_behind == mapped == changes == [] and new.warnings == ()
